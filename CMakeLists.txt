@@ -1,0 +1,33 @@
+cmake_minimum_required(VERSION 3.25)
+project(dord VERSION 0.1.0 DESCRIPTION "Monitor of a plant's degree of sensor redundancy" LANGUAGES CXX)
+
+option(DORD_TESTS "Configure the tests and the benchmark (built by the targets `tests` and `bench`)" ON)
+option(DORD_WERROR "Treat warnings as errors" OFF)
+set(DORD_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "The kind of build" FORCE)
+endif()
+string(REPLACE "-O3" "-O2" CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+add_compile_options(-Wall -Wextra -Wshadow -Wno-missing-field-initializers $<$<BOOL:${DORD_WERROR}>:-Werror>)
+if(DORD_SANITIZE)
+  add_compile_options(-fsanitize=${DORD_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  add_link_options(-fsanitize=${DORD_SANITIZE})
+endif()
+
+include(GNUInstallDirs)
+find_package(Threads REQUIRED)
+find_package(PkgConfig REQUIRED)
+
+add_subdirectory(solver)
+add_subdirectory(daemon)
+add_subdirectory(systemd)
+if(DORD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

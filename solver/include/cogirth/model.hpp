@@ -1,0 +1,89 @@
+// A linear sensor model, y = Hu. To make one from Eigen matrices, include <cogirth/eigen.hpp>.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <stdexcept>
+#include <string_view>
+#include <vector>
+
+namespace cogirth {
+
+/// What the library throws: for a model or a question that makes no sense, or a method that failed.
+class Error : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+namespace detail {
+struct ModelData;
+struct Access;
+}  // namespace detail
+
+/// A coefficient. Whole numbers and fractions are exact; any other is a decimal, known to a tolerance.
+class Number {
+ public:
+  /// Exact if `value` is whole and at most 2^53 in size. Throws Error if it is NaN or infinite.
+  Number(double value = 0);
+
+  /// An exact fraction of two whole numbers of any length, each an optional '-' and digits.
+  /// Throws Error for other text, a zero denominator, or a value beyond the range of a double.
+  static Number fraction(std::string_view numerator, std::string_view denominator = "1");
+
+  double value() const { return value_; }
+  bool exact() const { return exact_; }
+  Number operator-() const;
+
+ private:
+  friend struct detail::Access;
+  double value_;
+  std::array<std::uint64_t, 2> residues_{};
+  bool exact_;
+};
+
+struct Entry {
+  int row;
+  int variable;
+  Number value;
+};
+
+/// A sparse matrix: entries in any order, counted from 0. Entries at the same place add up.
+struct Rows {
+  int count = 0;
+  std::vector<Entry> entries;
+};
+
+inline constexpr double default_tolerance = 1e-9;
+
+/// Sensors, which may fail, and balances: rows known to be zero, which never do.
+/// Immutable, cheap to copy, and safe to share between threads.
+class Model {
+ public:
+  /// If every entry is exact, so is all arithmetic, and `tolerance` is not used. Otherwise a sum counts
+  /// as zero when it is below `tolerance` times its terms. Takes time linear in the entries.
+  /// Throws Error for an entry out of range, no sensor, no variable, or a tolerance outside (0, 1).
+  Model(int variables, const Rows& sensors, const Rows& balances = {}, double tolerance = default_tolerance);
+
+  /// The same entries under another tolerance.
+  Model with_tolerance(double tolerance) const;
+
+  int sensors() const;
+  int variables() const;
+  bool exact() const;
+  double tolerance() const;
+
+  /// Sensors whose row is not zero as given, but so small beside the rest that it counts as zero.
+  std::span<const int> noise_sensors() const;
+
+  /// A hash of the entries and, for decimals, the tolerance. The same on every machine and release.
+  std::uint64_t fingerprint() const;
+
+ private:
+  friend struct detail::Access;
+  Model() = default;
+  std::shared_ptr<const detail::ModelData> data_;
+};
+
+}  // namespace cogirth

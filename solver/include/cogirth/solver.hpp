@@ -1,0 +1,166 @@
+// The degree of redundancy (DoR) of a model, kept current as sensors fail and return.
+#pragma once
+
+#include <chrono>
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <span>
+#include <stop_token>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "cogirth/model.hpp"
+
+namespace cogirth {
+
+/// `automatic` is the fast one. The others are the published algorithms; the last two are heuristics,
+/// which find weak sets but prove no bound.
+enum class Method {
+  automatic,
+  branch_and_cut,
+  block_branch_and_cut,
+  mip,
+  decompose,
+  circuits,
+  exhaustive,
+  mip_heuristic,
+  l1,
+};
+
+struct Options {
+  /// Solves the whole model. Watches and advice always use `automatic`.
+  Method method = Method::automatic;
+  /// The most that is kept from one solve to the next.
+  std::size_t cache_bytes = std::size_t{64} << 20;
+  /// The most working memory that one search may take before it stops with the bounds reached.
+  std::size_t memory_bytes = std::size_t{256} << 20;
+  /// The size of the pool of basis cuts of `branch_and_cut`.
+  int max_cuts = 10000;
+  /// How many variables `mip_heuristic` tries.
+  int heuristic_k = 5;
+
+  bool operator==(const Options&) const = default;
+};
+
+struct Work {
+  std::int64_t nodes = 0;
+  std::int64_t new_cuts = 0;
+  /// Cuts from earlier solves that this answer rests on.
+  std::int64_t cached_cuts = 0;
+};
+
+/// Sensors and variables are indices into the model, in ascending order.
+struct Answer {
+  /// Proved: the DoR is at least this. It is -1 only if something is lost.
+  int dor = -1;
+  /// The DoR is at most this, as `weakest` shows.
+  int dor_max = -1;
+  /// `dor_max + 1` live sensors whose joint failure loses something.
+  std::vector<int> weakest;
+  /// Variables that all sensors determine and the live ones do not. For a watch, only its own.
+  std::vector<int> lost;
+  /// The rank of the live sensors and of all sensors, beyond that of the balances.
+  int rank = 0;
+  int full_rank = 0;
+  Work work;
+  /// Sentences on why the bounds did not meet, where a deadline or a stop request is not the reason.
+  std::vector<std::string> warnings;
+
+  bool exact() const { return dor == dor_max; }
+  bool observable() const { return dor_max >= 0; }
+};
+
+/// Running out of time is a result: the call returns the bounds reached, and keeps what it proved.
+/// Factoring the model (once), the rank test and a first witness are done whatever the limits say.
+struct Limits {
+  std::chrono::steady_clock::time_point deadline = std::chrono::steady_clock::time_point::max();
+  std::stop_token stop;
+  /// Called with a valid answer before a search starts, and whenever a bound improves.
+  /// Not called when the answer is at hand without a search.
+  std::function<void(const Answer&)> progress;
+  /// A sign of life, called very often in all phases, so keep it cheap. It may throw to abandon the
+  /// call, which leaves the solver usable. Neither callback may call the solver.
+  std::function<void()> pulse;
+};
+
+struct Advice {
+  /// Every live sensor in some smallest set whose failure loses something.
+  std::vector<int> at_risk;
+  /// Failed sensors whose return alone raises the DoR. One sensor can raise it by no more than one.
+  std::vector<int> repair;
+  /// Failed sensors whose joint return gives `together_dor`, none of them needless. Empty if a single
+  /// repair reaches the goal, or no repairs would help.
+  std::vector<int> together;
+  int together_dor = -1;
+  /// False if the limits cut the work short. What is listed is true even then.
+  bool complete = false;
+};
+
+/// The fewest live sensors that are dependent, given the balances.
+struct Girth {
+  /// Proved: no smaller set is dependent. 0 if no set is.
+  int at_least = 0;
+  /// The smallest dependent set found; it is a smallest one if its size is `at_least`.
+  std::vector<int> circuit;
+};
+
+/// What determines a variable while all sensors are up.
+enum class Determined { never, by_sensors, by_balances };
+
+/// Variables whose DoR is asked for. Empty means the whole model.
+using Watch = std::span<const int>;
+
+/// Holds each sensor's health and all that earlier solves proved. All sensors start up.
+/// Making one is cheap: the first question factors the model. It may move to another thread only while
+/// its method has never been other than `automatic`, since GLPK's objects belong to one thread.
+class Solver {
+ public:
+  explicit Solver(Model model, Options options = {});
+  Solver(Solver&&) noexcept;
+  Solver& operator=(Solver&&) noexcept;
+  ~Solver();
+
+  /// Takes constant time. Throws Error if the model has no such sensor.
+  void set_down(int sensor, bool down = true);
+  bool is_down(int sensor) const;
+
+  /// Keeps health and the cache.
+  void set_options(const Options& options);
+
+  /// Throws Error if the sensors determine nothing beyond what the balances do.
+  Answer solve(const Limits& limits = {});
+
+  /// The most failures that leave each watched variable determined. Throws Error if one of them is
+  /// never determined, or if all are determined by the balances.
+  Answer solve(Watch watch, const Limits& limits = {});
+
+  /// Solves, then works out what is at risk and what to repair. `together` aims at a DoR of `goal`, and
+  /// at one more than the present DoR if `goal` is not given or is out of reach.
+  Advice advise(Watch watch = {}, const Limits& limits = {}, std::optional<int> goal = {});
+
+  Girth girth(const Limits& limits = {});
+
+  Determined determined(int variable);
+
+  /// Drops all that earlier solves proved and found. Health and the factoring stay.
+  void forget();
+
+  /// About how much memory the cache takes.
+  std::size_t cache_bytes() const;
+
+  /// The cache as bytes that any later release can load, on any machine. It holds in every health state.
+  std::string save_cache() const;
+
+  /// Returns false, and loads nothing, if `bytes` are damaged or belong to another model or tolerance.
+  bool load_cache(std::string_view bytes);
+
+ private:
+  class State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace cogirth

@@ -1,0 +1,67 @@
+// Counts the work of one call, and ends it at its deadline or on request.
+#pragma once
+
+#include <chrono>
+#include <cstdint>
+#include <functional>
+#include <string>
+
+#include "cogirth/solver.hpp"
+
+namespace cogirth::detail {
+
+/// Unwinds a search that must end early. Whatever it has proved stands.
+struct Interrupted {
+  /// A sentence for the answer's warnings. Empty for a deadline or a stop request.
+  std::string reason;
+};
+
+class Effort {
+ public:
+  explicit Effort(const Limits& limits) : limits_(limits) {}
+
+  /// Accounts for about `steps` multiplications, and now and then calls `check`.
+  void spend(std::int64_t steps) {
+    spent_ += steps;
+    if (spent_ >= next_check_) check();
+  }
+
+  /// Gives a sign of life, and throws Interrupted if the limits say so and nothing insists.
+  void check() {
+    next_check_ = spent_ + steps_between_checks;
+    if (limits_.pulse) limits_.pulse();
+    if (insisting_ > 0) return;
+    if (limits_.stop.stop_requested() || std::chrono::steady_clock::now() >= limits_.deadline) {
+      throw Interrupted{};
+    }
+    if (meanwhile) meanwhile();
+  }
+
+  /// While one of these lives, the work goes on whatever the limits say.
+  class Insist {
+   public:
+    explicit Insist(Effort& effort) : effort_(effort) { ++effort_.insisting_; }
+    Insist(const Insist&) = delete;
+    Insist& operator=(const Insist&) = delete;
+    ~Insist() { --effort_.insisting_; }
+
+   private:
+    Effort& effort_;
+  };
+
+  std::int64_t spent() const { return spent_; }
+  const Limits& limits() const { return limits_; }
+
+  Work work;
+  /// Other work that shares the time with a long search.
+  std::function<void()> meanwhile;
+
+ private:
+  static constexpr std::int64_t steps_between_checks = 10000;
+  const Limits& limits_;
+  std::int64_t spent_ = 0;
+  std::int64_t next_check_ = 0;
+  int insisting_ = 0;
+};
+
+}  // namespace cogirth::detail

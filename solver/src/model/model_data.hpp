@@ -1,0 +1,66 @@
+// What a Model holds, for the library's own use.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "cogirth/model.hpp"
+#include "numbers/hash.hpp"
+#include "numbers/modular.hpp"
+#include "numbers/real.hpp"
+
+namespace cogirth::detail {
+
+/// Compressed rows, the sensors first and then the balances, each sorted by column and without zeros.
+struct ModelData {
+  int sensors = 0;
+  int balances = 0;
+  int variables = 0;
+  double tolerance = default_tolerance;
+  bool exact = false;
+
+  /// Row r has the entries from `starts[r]` up to `starts[r + 1]`.
+  std::vector<int> starts{0};
+  std::vector<int> columns;
+  /// The entries as doubles, without noise, and with rows and columns scaled by powers of two so that
+  /// their largest entries are near 1. Scaling changes no dependence.
+  std::vector<double> values;
+  /// The entries modulo each prime, unscaled. Empty unless `exact`.
+  std::vector<std::array<Modular::Value, 2>> residues;
+
+  std::vector<int> noise_sensors;
+  std::uint64_t entries_hash = 0;
+
+  int rows() const { return sensors + balances; }
+
+  Modular::Value value(const Modular& field, int entry) const { return residues[entry][field.which()]; }
+  Real::Value value(const Real& /*field*/, int entry) const {
+    return {values[entry], values[entry] * scatter(entry)};
+  }
+};
+
+/// The library's way into the private parts of its public types.
+struct Access {
+  static const ModelData& data(const Model& model) { return *model.data_; }
+  static const std::array<Modular::Value, 2>& residues(const Number& number) { return number.residues_; }
+
+  /// An exact number, from its residues and a double that is zero only if they are.
+  static Number exact_number(double value, const std::array<Modular::Value, 2>& residues) {
+    Number number;
+    number.value_ = value;
+    number.residues_ = residues;
+    return number;
+  }
+
+  /// A decimal, even if `value` is whole.
+  static Number decimal(double value) {
+    Number number(value);
+    number.exact_ = false;
+    return number;
+  }
+};
+
+}  // namespace cogirth::detail

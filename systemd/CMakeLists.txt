@@ -1,0 +1,1 @@
+# What an installation holds beside the library.

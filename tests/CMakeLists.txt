@@ -1,0 +1,29 @@
+find_package(doctest REQUIRED)
+
+add_library(test_main STATIC EXCLUDE_FROM_ALL doctest_main.cpp)
+target_link_libraries(test_main PUBLIC doctest::doctest)
+target_include_directories(test_main PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_compile_definitions(test_main PUBLIC DOCTEST_CONFIG_SUPER_FAST_ASSERTS
+  DORD_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+
+add_custom_target(tests)
+
+# Makes the calling folder's sources the program test_<name>, linked with the remaining arguments.
+# The label `threads` marks the suites that also run under the thread sanitizer.
+function(dord_test name)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "LABELS")
+  file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+  add_executable(test_${name} EXCLUDE_FROM_ALL ${sources})
+  target_link_libraries(test_${name} PRIVATE test_main ${arg_UNPARSED_ARGUMENTS})
+  # Tests spend their time in the product, so optimising them only slows the build.
+  target_compile_options(test_${name} PRIVATE -O0)
+  add_dependencies(tests test_${name})
+  add_test(NAME ${name} COMMAND test_${name})
+  set_tests_properties(${name} PROPERTIES TIMEOUT 1200 LABELS "${arg_LABELS}")
+endfunction()
+
+file(GLOB suites CONFIGURE_DEPENDS */CMakeLists.txt)
+foreach(suite IN LISTS suites)
+  cmake_path(GET suite PARENT_PATH folder)
+  add_subdirectory(${folder})
+endforeach()
