@@ -1,0 +1,122 @@
+// What the daemon tells of itself, as plain values and as the JSON that it publishes.
+#pragma once
+
+#include <chrono>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "alerts/alert.hpp"
+#include "cogirth/solver.hpp"
+#include "solving/level.hpp"
+
+namespace dord {
+
+/// The whole model, or one watch. Every list of names stops at 1,000.
+struct ScopeStatus {
+  /// `model`, or the watch's name.
+  std::string name;
+  /// While this is unknown there is no answer, and only the name and the thresholds mean anything.
+  Level level = Level::unknown;
+  int warning = 1;
+  int critical = 0;
+
+  int dor = -1;
+  int dor_max = -1;
+  std::vector<std::string> weakest;
+  std::vector<std::string> lost;
+  int rank = 0;
+  int full_rank = 0;
+  std::vector<std::string> warnings;
+  double ms = 0;
+  cogirth::Work work;
+
+  /// Whether the fields below have been worked out.
+  bool advised = false;
+  bool advice_complete = false;
+  std::vector<std::string> at_risk;
+  /// The return of any one of these gives `dor + 1`.
+  std::vector<std::string> repair;
+  /// Their joint return gives `together_dor`.
+  std::vector<std::string> together;
+  int together_dor = -1;
+};
+
+struct SensorCounts {
+  int total = 0;
+  int up = 0;
+  int down = 0;
+  int unknown = 0;
+
+  bool operator==(const SensorCounts&) const = default;
+};
+
+struct Status {
+  std::chrono::system_clock::time_point time;
+  ScopeStatus model;
+  std::vector<ScopeStatus> watches;
+  /// Why the level is unknown, as a phrase such as "the broker cannot be reached". Else empty.
+  std::string reason;
+  /// A search is still closing the bounds.
+  bool searching = false;
+  /// Health has changed since; the answer to that is on its way.
+  bool stale = false;
+  /// Every sensor counted as down.
+  std::vector<std::string> failed;
+  SensorCounts sensors;
+  /// For commissioning: sensors of the model that no source has spoken of, and names that it lacks.
+  std::vector<std::string> never_heard;
+  std::vector<std::string> not_in_model;
+};
+
+/// Totals since the daemon started.
+struct Counters {
+  std::uint64_t messages = 0;
+  std::uint64_t unreadable_messages = 0;
+  /// Reports about a name that the model lacks.
+  std::uint64_t unknown_names = 0;
+  std::uint64_t solves = 0;
+  double solve_seconds = 0;
+  std::uint64_t alerts = 0;
+  std::uint64_t dropped_alerts = 0;
+  std::uint64_t questions = 0;
+  std::uint64_t connections = 0;
+};
+
+/// A sensor that is not up.
+struct SensorNote {
+  std::string name;
+  /// Nothing is known of it; otherwise it is down.
+  bool unknown = false;
+  std::string reason;
+};
+
+/// All that the HTTP server shows. Made after a status is published, at most ten times a second, and at
+/// least once a second for as long as the network thread runs.
+struct Snapshot {
+  std::chrono::steady_clock::time_point taken;
+  /// The daemon's configured name.
+  std::string name;
+  Status status;
+  /// Those that are down come first. Stops at 1,000.
+  std::vector<SensorNote> notes;
+  bool connected = false;
+  /// Whether the solver thread is idle or has given a recent sign of life.
+  bool solver_alive = true;
+  Counters counters;
+  std::size_t undelivered_alerts = 0;
+  std::size_t cache_bytes = 0;
+};
+
+/// The payload of `status`. While the level is unknown, `dor` and its like are null, and `reason` says why.
+std::string status_json(const Status& status);
+
+/// The payload of `answer/<id>`: the answer, `level` and `watches`.
+std::string what_if_json(const Status& status);
+
+/// The payload of `alerts`.
+std::string alert_json(const Alert& alert);
+
+}  // namespace dord

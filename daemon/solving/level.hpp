@@ -1,0 +1,33 @@
+// What a degree of redundancy means to an operator.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string_view>
+
+namespace dord {
+
+/// From best to worst: not knowing is worst, since anything may be true. Stored state holds these numbers.
+enum class Level : std::uint8_t { ok = 0, warning = 1, critical = 2, unobservable = 3, unknown = 4 };
+
+constexpr std::string_view name_of(Level level) {
+  constexpr std::string_view names[] = {"ok", "warning", "critical", "unobservable", "unknown"};
+  return names[static_cast<int>(level)];
+}
+
+constexpr std::optional<Level> level_named(std::string_view name) {
+  for (const Level level :
+       {Level::ok, Level::warning, Level::critical, Level::unobservable, Level::unknown}) {
+    if (name_of(level) == name) return level;
+  }
+  return std::nullopt;
+}
+
+/// `warning` and `critical` are the DoRs at or below which those levels hold.
+constexpr Level level_of(int dor, int warning, int critical) {
+  if (dor < 0) return Level::unobservable;
+  if (dor <= critical) return Level::critical;
+  return dor <= warning ? Level::warning : Level::ok;
+}
+
+}  // namespace dord
