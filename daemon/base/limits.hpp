@@ -1,0 +1,35 @@
+// Every stated limit on input, each well above real use. docs/limits.md lists them for users.
+#pragma once
+
+#include <cstddef>
+
+namespace dord::limits {
+
+inline constexpr std::size_t mebibyte = std::size_t{1} << 20;
+
+/// A table, a Matrix Market file or an events file.
+inline constexpr std::size_t file_bytes = 256 * mebibyte;
+/// Equations and the configuration. Lower, because a TOML document takes many times its size in memory.
+inline constexpr std::size_t toml_bytes = 64 * mebibyte;
+inline constexpr int toml_depth = 64;
+
+inline constexpr int sensors = 4'000'000;
+/// Also the limit on balances.
+inline constexpr int variables = 4'000'000;
+/// Coefficients that are not zero.
+inline constexpr std::size_t entries = 16'000'000;
+inline constexpr std::size_t name_bytes = 1024;
+inline constexpr std::size_t number_bytes = 1024;
+
+/// A health message or a question.
+inline constexpr std::size_t payload_bytes = mebibyte;
+inline constexpr int json_depth = 32;
+
+/// What-if questions that may wait for an answer, and how many may arrive in a second.
+inline constexpr std::size_t waiting_questions = 64;
+inline constexpr int questions_per_second = 100;
+
+/// The length at which lists in the daemon's messages stop.
+inline constexpr std::size_t listed_names = 1000;
+
+}  // namespace dord::limits

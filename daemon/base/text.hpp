@@ -1,0 +1,48 @@
+// Users' text: making it valid, comparable and safe to show. All strings are UTF-8.
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <string_view>
+
+namespace dord {
+
+/// The first character of a text. A byte that starts no valid character gives U+FFFD and `valid` false.
+struct Character {
+  char32_t code;
+  std::size_t bytes;
+  bool valid;
+};
+
+/// `text` must not be empty.
+Character first_character(std::string_view text);
+void append_character(std::string& text, char32_t code);
+
+/// True for what a terminal would obey, not show: controls, line breaks and changes of writing direction.
+bool is_control(char32_t code);
+
+bool is_ascii(std::string_view text);
+bool is_utf8(std::string_view text);
+
+/// Replaces each invalid byte with U+FFFD.
+std::string valid_utf8(std::string_view text);
+
+/// Valid and in Unicode's form NFC, so that names that look alike are equal. Every name is kept this way.
+std::string normalized(std::string_view text);
+
+/// Without letter case, spaces, hyphens and underscores: equal for names that a person would confuse.
+std::string folded(std::string_view text);
+
+std::string lower_ascii(std::string_view text);
+
+/// Without the white space at either end, which includes no-break and zero-width spaces.
+std::string_view trimmed(std::string_view text);
+
+/// One line that is safe for a terminal or a log: controls and invalid bytes become \n, \x1b or \u202e.
+/// Applying it twice changes nothing more.
+std::string printable(std::string_view text);
+
+/// Printable, in double quotes, and cut short with "..." if it is long.
+std::string quote(std::string_view text);
+
+}  // namespace dord

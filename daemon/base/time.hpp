@@ -1,0 +1,26 @@
+// Timers run on the steady clock, which never steps. The wall clock only labels what is published.
+#pragma once
+
+#include <chrono>
+#include <optional>
+#include <string>
+#include <string_view>
+
+namespace dord {
+
+using Clock = std::chrono::steady_clock;
+using Time = Clock::time_point;
+using Duration = Clock::duration;
+using WallTime = std::chrono::system_clock::time_point;
+
+/// Stops at about 30 years, so that adding the result to a time cannot overflow. `seconds` is not NaN.
+Duration from_seconds(double seconds);
+double to_milliseconds(Duration duration);
+
+/// "2026-03-01T08:15:00.250Z".
+std::string rfc3339(WallTime time);
+
+/// Reads a time in UTC as `rfc3339` writes it, to the second.
+std::optional<WallTime> parse_rfc3339(std::string_view text);
+
+}  // namespace dord
