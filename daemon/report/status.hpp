@@ -1,20 +1,22 @@
 // What the daemon tells of itself, as plain values and as the JSON that it publishes.
 #pragma once
 
-#include <chrono>
 #include <cstddef>
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "alerts/alert.hpp"
+#include "base/time.hpp"
 #include "cogirth/solver.hpp"
+#include "model/plant.hpp"
 #include "solving/level.hpp"
 
 namespace dord {
 
-/// The whole model, or one watch. Every list of names stops at 1,000.
+/// The whole model, or one watch.
 struct ScopeStatus {
   /// `model`, or the watch's name.
   std::string name;
@@ -22,26 +24,11 @@ struct ScopeStatus {
   Level level = Level::unknown;
   int warning = 1;
   int critical = 0;
-
-  int dor = -1;
-  int dor_max = -1;
-  std::vector<std::string> weakest;
-  std::vector<std::string> lost;
-  int rank = 0;
-  int full_rank = 0;
+  cogirth::Answer answer;
+  /// All but the answer's own.
   std::vector<std::string> warnings;
   double ms = 0;
-  cogirth::Work work;
-
-  /// Whether the fields below have been worked out.
-  bool advised = false;
-  bool advice_complete = false;
-  std::vector<std::string> at_risk;
-  /// The return of any one of these gives `dor + 1`.
-  std::vector<std::string> repair;
-  /// Their joint return gives `together_dor`.
-  std::vector<std::string> together;
-  int together_dor = -1;
+  std::optional<cogirth::Advice> advice;
 };
 
 struct SensorCounts {
@@ -54,7 +41,9 @@ struct SensorCounts {
 };
 
 struct Status {
-  std::chrono::system_clock::time_point time;
+  WallTime time;
+  /// Names the sensors and variables, which the answers and lists here give by index. Never null.
+  std::shared_ptr<const Plant> plant;
   ScopeStatus model;
   std::vector<ScopeStatus> watches;
   /// Why the level is unknown, as a phrase such as "the broker cannot be reached". Else empty.
@@ -63,11 +52,11 @@ struct Status {
   bool searching = false;
   /// Health has changed since; the answer to that is on its way.
   bool stale = false;
-  /// Every sensor counted as down.
-  std::vector<std::string> failed;
+  /// The sensors counted as down; the first 1,000.
+  std::vector<int> failed;
   SensorCounts sensors;
   /// For commissioning: sensors of the model that no source has spoken of, and names that it lacks.
-  std::vector<std::string> never_heard;
+  std::vector<int> never_heard;
   std::vector<std::string> not_in_model;
 };
 
@@ -96,7 +85,7 @@ struct SensorNote {
 /// All that the HTTP server shows. Made after a status is published, at most ten times a second, and at
 /// least once a second for as long as the network thread runs.
 struct Snapshot {
-  std::chrono::steady_clock::time_point taken;
+  Time taken;
   /// The daemon's configured name.
   std::string name;
   Status status;
