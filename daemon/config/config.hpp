@@ -1,0 +1,187 @@
+// The configuration file as plain values. The initialisers here are the defaults.
+#pragma once
+
+#include <chrono>
+#include <cstddef>
+#include <filesystem>
+#include <map>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "base/error.hpp"
+#include "base/time.hpp"
+#include "cogirth/solver.hpp"
+#include "files/text_file.hpp"
+#include "model/plant.hpp"
+
+namespace dord {
+
+/// Where a setting was written. Comparisons ignore it, since moving a line changes no setting.
+struct Origin : Place {
+  bool operator==(const Origin&) const { return true; }
+};
+
+/// A name that the model must have, in Unicode's form NFC.
+struct Mention {
+  std::string name;
+  int line = 0;
+
+  bool operator==(const Mention& other) const { return name == other.name; }
+};
+
+struct ModelConfig {
+  std::filesystem::path file;
+  ReadOptions options;
+  Origin origin;
+
+  bool operator==(const ModelConfig&) const = default;
+};
+
+struct SolverConfig {
+  cogirth::Options options;
+  /// For each change of health.
+  Duration time_limit = std::chrono::seconds(60);
+
+  bool operator==(const SolverConfig&) const = default;
+};
+
+/// Strings and paths that are not set are empty.
+struct MqttConfig {
+  std::string host = "localhost";
+  int port = 1883;
+  int keepalive_s = 30;
+  std::string prefix = "dor";
+  std::string client_id;
+  std::string username;
+  std::filesystem::path password_file;
+  std::filesystem::path ca_file;
+  std::filesystem::path cert_file;
+  std::filesystem::path key_file;
+  Origin origin;
+
+  bool operator==(const MqttConfig&) const = default;
+};
+
+struct SensorsConfig {
+  Duration settle = std::chrono::seconds(5);
+  bool unknown_is_up = false;
+
+  bool operator==(const SensorsConfig&) const = default;
+};
+
+enum class Format { text, heartbeat, opc_ua, opc_da, ne107, kepware, sparkplug };
+
+/// As the configuration spells it.
+std::string_view name_of(Format format);
+
+/// The topic level that stands for a sensor's name.
+inline constexpr std::string_view sensor_level = "{sensor}";
+
+/// One [[health]] entry.
+struct SourceConfig {
+  std::string topic;
+  Format format = Format::text;
+  /// If the messages name the sensors, the source speaks for no others than these, or for any if empty.
+  std::vector<Mention> sensors;
+  std::vector<Mention> parent_of;
+  /// From a name in a topic or a payload, in form NFC, to the model's.
+  std::map<std::string, Mention> names;
+  std::string pointer;
+  /// As `health_word` gives them. A list that is set replaces the words of the format `text`.
+  std::optional<std::vector<std::string>> up;
+  std::optional<std::vector<std::string>> down;
+  std::optional<Duration> timeout;
+  bool doubtful_is_up = false;
+  /// Whether to ask Sparkplug nodes for their births, and the least time between two requests to one.
+  bool rebirth = false;
+  Duration rebirth_interval = std::chrono::seconds(60);
+  Origin origin;
+
+  bool payload_names_sensors() const { return format == Format::kepware || format == Format::sparkplug; }
+  bool topic_names_sensor() const { return topic.find(sensor_level) != std::string::npos; }
+  bool operator==(const SourceConfig&) const = default;
+};
+
+/// A word in the form in which payloads and the lists `up` and `down` are compared: without letter case.
+std::string health_word(std::string_view text);
+
+struct AlertsConfig {
+  /// The level is reached at or below this DoR. `critical` is at most `warning`.
+  int warning = 1;
+  int critical = 0;
+  Duration raise_after = std::chrono::seconds(0);
+  Duration clear_after = std::chrono::seconds(10);
+
+  bool operator==(const AlertsConfig&) const = default;
+};
+
+struct WatchConfig {
+  std::string name;
+  std::vector<Mention> variables;
+  /// Those of [alerts], unless the watch sets its own.
+  int warning = 0;
+  int critical = 0;
+  Origin origin;
+
+  bool operator==(const WatchConfig&) const = default;
+};
+
+/// Paths are ready to open: relative ones have been joined to the configuration's folder.
+struct Config {
+  /// The path as the user gave it, for messages.
+  std::string file;
+  /// One topic level.
+  std::string name;
+  ModelConfig model;
+  SolverConfig solver;
+  MqttConfig mqtt;
+  SensorsConfig sensors;
+  std::vector<SourceConfig> health;
+  AlertsConfig alerts;
+  std::vector<WatchConfig> watches;
+  /// Empty if nothing is stored.
+  std::filesystem::path state_directory;
+  /// "HOST:PORT" or "[IPV6]:PORT"; empty if the HTTP server is off.
+  std::string http_listen;
+  /// Printable sentences on what was assumed or looks wrong. The model's own are in Plant::warnings.
+  std::vector<std::string> warnings;
+
+  /// `<prefix>/<name>/<leaf>`.
+  std::string topic(std::string_view leaf) const {
+    return mqtt.prefix + '/' + name + '/' + std::string(leaf);
+  }
+};
+
+/// What the defaults take from the process. What is not set is empty.
+struct Environment {
+  std::string host_name;
+  /// systemd's $STATE_DIRECTORY and $CREDENTIALS_DIRECTORY.
+  std::filesystem::path state_directory;
+  std::filesystem::path credentials_directory;
+
+  static Environment of_this_process();
+};
+
+/// Reads the configuration alone, and opens no file that it names. Throws InputError.
+Config read_config(const std::filesystem::path& path);
+Config parse_config(const TextFile& file, const Environment& environment = {});
+
+/// A configuration and its model, which has every name that the configuration mentions.
+struct Site {
+  Config config;
+  std::shared_ptr<const Plant> plant;
+  /// The variables of each of `config.watches`, in ascending order.
+  std::vector<std::vector<int>> watched;
+};
+
+/// Reads the configuration and the model, and checks that the files of [mqtt] can be read.
+/// Throws InputError.
+Site load_site(const std::filesystem::path& path);
+
+/// Checks the names in `config` against `plant`, and adds to its warnings. Throws InputError.
+Site make_site(Config config, std::shared_ptr<const Plant> plant);
+
+}  // namespace dord

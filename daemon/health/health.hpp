@@ -1,0 +1,126 @@
+// Every sensor's health, from the messages of its sources. Does no I/O, and is handed the time.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "base/time.hpp"
+#include "config/config.hpp"
+
+namespace dord {
+
+enum class SensorState : std::uint8_t { unknown, up, down };
+
+struct HealthCounts {
+  int total = 0;
+  int up = 0;
+  int down = 0;
+  int unknown = 0;
+
+  bool operator==(const HealthCounts&) const = default;
+};
+
+/// Since the process began: a reload carries them on.
+struct HealthCounters {
+  std::uint64_t messages = 0;
+  std::uint64_t unreadable = 0;
+  /// How often a name was heard that the model lacks.
+  std::uint64_t not_in_model = 0;
+};
+
+/// One source's word that something is down, to be stored across a restart.
+struct KnownDown {
+  /// Identifies the [[health]] entry, whatever its place in the file. The same in every release.
+  std::string source;
+  /// The sensor, as that source names it. Empty for all that the entry lists.
+  std::string name;
+  /// Whether the cause was a timeout, which the replay of a retained message does not lift.
+  bool silent = false;
+
+  bool operator==(const KnownDown&) const = default;
+};
+
+/// To be published at QoS 0, not retained, and dropped if the broker is away.
+struct HealthRequest {
+  std::string topic;
+  std::string payload;
+};
+
+/// After any call that is handed the time, look at `settling` and the three `take_` functions.
+class Health {
+ public:
+  /// Keeps what it needs of `site`. All sensors start unknown, and settling.
+  explicit Health(const Site& site);
+  Health(Health&&) noexcept;
+  Health& operator=(Health&&) noexcept;
+  ~Health();
+
+  /// Distinct topic filters. Subscribe at QoS 0, at which a broker replays any number of retained messages.
+  const std::vector<std::string>& subscriptions() const;
+
+  /// All subscriptions were acknowledged: starts the time for settling, and the timeouts.
+  void subscribed(Time now);
+
+  /// Withdraws every "up", holds the timeouts, and begins to settle again.
+  void connection_lost(Time now);
+
+  /// Takes any bytes. Ignores the daemon's own topics, and those that match no source. `retained` is the
+  /// flag as received, which marks a replay. The wall clock only dates Sparkplug's rebirth requests.
+  void receive(std::string_view topic, std::string_view payload, bool retained, Time now, WallTime wall = {});
+
+  /// When `tick` next has something to do, or Time::max(). It can move with every call.
+  Time next_deadline() const;
+  void tick(Time now);
+
+  /// True until `settle_s` after `subscribed`, or until every sensor has been heard.
+  bool settling() const;
+
+  SensorState state(int sensor) const;
+  /// Whether it is down, or unknown while [sensors] says that this counts as down.
+  bool counts_as_down(int sensor) const;
+  HealthCounts counts() const;
+  HealthCounters counters() const;
+
+  /// The sensors whose state is not what it was at the last call, which at first means not unknown.
+  /// Takes time in proportion to the changes.
+  std::vector<int> take_changes();
+
+  /// Lines for the log, already limited in rate. They include the report made when settling ends.
+  std::vector<std::string> take_warnings();
+  std::vector<HealthRequest> take_requests();
+
+  /// The first `most`, in the model's order. These two scan a byte for each sensor, unless there are none.
+  std::vector<int> sensors_in(SensorState state, std::size_t most) const;
+  std::vector<int> never_heard(std::size_t most) const;
+
+  /// Names heard that the model lacks, sorted: the first limits::listed_names of them.
+  std::vector<std::string> not_in_model() const;
+
+  /// Grows whenever `never_heard` or `not_in_model` changes.
+  std::uint64_t roll_call_revision() const;
+
+  /// Why the sensor is down or unknown, as a phrase such as `offline (tele/pump/LWT)`. Empty if it is up.
+  std::string why(int sensor) const;
+
+  std::vector<KnownDown> known_down() const;
+
+  /// Before the first message. Each word stands until its source speaks again; one whose source or
+  /// sensor is gone from the site is dropped.
+  void restore(const std::vector<KnownDown>& known);
+
+  /// Turns to a changed site, keeping what each remaining source has said of each remaining sensor.
+  /// Indices are now those of the new model, so read `counts_as_down` afresh: no changes are pending.
+  /// Returns true if the caller must subscribe to all of `subscriptions` again, for the sake of the
+  /// retained messages, and then call `subscribed`. Settles again only if a sensor is newly unknown.
+  bool reload(const Site& site, Time now);
+
+ private:
+  class State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace dord
