@@ -1,35 +1,27 @@
 // The read-only web server of `[http]`: metrics, health, the status and the page.
 #pragma once
 
-#include <chrono>
 #include <memory>
 #include <string>
 
-namespace dord {
+#include "alerts/alert.hpp"
+#include "report/status.hpp"
 
-struct Alert;
-struct Counters;
-struct Status;
+namespace dord {
 
 /// Serves from a thread of its own, which sleeps while nobody asks and does all the rendering.
 /// The calls below store a value under a lock that is never held while rendering or sending.
 class HttpServer {
  public:
-  /// Without a `beat` for this long, the daemon counts as stuck and its status is withheld.
-  static constexpr std::chrono::seconds patience{15};
-
-  /// `listen` is "ADDRESS:PORT", as in the configuration. Throws if it cannot listen there.
+  /// `listen` is "HOST:PORT" or "[IPV6]:PORT". Throws InputError if it cannot listen there.
   explicit HttpServer(const std::string& listen);
   ~HttpServer();
 
-  /// Call with every new status, also while the broker is away.
-  void show(std::shared_ptr<const Status> status);
+  /// When snapshots stop coming, the daemon counts as stuck, and its level is shown as unknown.
+  void show(std::shared_ptr<const Snapshot> snapshot);
 
   /// Call with every alert, when it is raised.
   void record(const Alert& alert);
-
-  /// Call at once, then every second or two for as long as both of the daemon's threads are alive.
-  void beat(const Counters& counters);
 
  private:
   class State;
