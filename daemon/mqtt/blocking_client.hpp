@@ -1,0 +1,54 @@
+// The client for programs that have nothing to do but wait for the broker.
+#pragma once
+
+#include <chrono>
+#include <deque>
+#include <functional>
+#include <optional>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "mqtt/client.hpp"
+
+namespace dord::mqtt {
+
+/// The broker cannot be reached, refuses something, or does not answer in time.
+struct BrokerError : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
+/// Lives for one connection: once that is lost, every call throws BrokerError. Keepalives are sent only
+/// during a call.
+class BlockingClient {
+ public:
+  /// Returns once the subscriptions are acknowledged. `patience` bounds each wait for the broker.
+  BlockingClient(const Options& options, std::vector<Subscription> subscriptions,
+                 Clock::duration patience = std::chrono::seconds(10));
+  ~BlockingClient();
+
+  /// Returns once the message is acknowledged.
+  void publish(const std::string& topic, std::string_view payload,
+               Delivery delivery = Delivery::acknowledged);
+  /// Returns once the message is on its way, which is far quicker for many. `flush` waits for them all.
+  void post(const std::string& topic, std::string_view payload, Delivery delivery = Delivery::acknowledged);
+  void flush();
+
+  /// The next message, or nothing if none comes by the deadline.
+  std::optional<Message> receive(Clock::time_point deadline);
+
+ private:
+  bool run_until(Clock::time_point deadline, const std::function<bool()>& done);
+  void await(const std::function<bool()>& done);
+  void handle(Event& event);
+
+  Client client_;
+  std::string address_;
+  Clock::duration patience_;
+  std::deque<Message> inbox_;
+  bool subscribed_ = false;
+  std::string failure_;
+};
+
+}  // namespace dord::mqtt

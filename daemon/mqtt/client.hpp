@@ -1,0 +1,70 @@
+// An MQTT client that is driven from its owner's poll loop:
+//
+//   pollfd wanted = client.wanted();           // ask again before every wait
+//   poll(&wanted, 1, until client.deadline());
+//   for (Event& event : client.step(now)) ...
+//
+// It connects, retries and subscribes again by itself. No call blocks, and none calls back.
+#pragma once
+
+#include <poll.h>
+
+#include <cstddef>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "mqtt/events.hpp"
+#include "mqtt/options.hpp"
+
+namespace dord::mqtt {
+
+struct Subscription {
+  std::string filter;
+  int qos = 0;  ///< Health takes 0: at 1, a default Mosquitto drops all but 1,020 retained messages.
+};
+
+enum class Delivery {
+  acknowledged,  ///< QoS 1.
+  retained,      ///< QoS 1, retained.
+  best_effort,   ///< QoS 0; counts as acknowledged once written.
+};
+
+class Client {
+ public:
+  /// Starts to connect at the first step.
+  explicit Client(Options options);
+  /// Unless `stopped()`, drops the connection, so that the broker publishes the will.
+  ~Client();
+
+  /// Replaces the subscriptions, now and on every later connection. All are made anew, so the broker
+  /// replays their retained messages, and `Subscribed` follows.
+  void subscribe(std::vector<Subscription> subscriptions);
+
+  /// The id that `Acknowledged` will carry; or nothing, with nothing queued, if there is no connection,
+  /// too much is unacknowledged, or the broker cannot take this message. After `Lost`, what was not
+  /// acknowledged is forgotten.
+  std::optional<int> publish(const std::string& topic, std::string_view payload,
+                             Delivery delivery = Delivery::acknowledged);
+  std::size_t unacknowledged() const;
+  bool connected() const;
+
+  /// Publishes `offline` and disconnects once all is acknowledged, or after two seconds.
+  /// Keep stepping until `stopped()`.
+  void stop(Clock::time_point now);
+  bool stopped() const;
+
+  pollfd wanted() const;
+  /// When to step even if the descriptor is quiet.
+  Clock::time_point deadline() const;
+  /// Does the work that is due, and reads a bounded batch. Harmless at any time.
+  std::vector<Event> step(Clock::time_point now);
+
+ private:
+  class Impl;
+  std::unique_ptr<Impl> impl_;
+};
+
+}  // namespace dord::mqtt

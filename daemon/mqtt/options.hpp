@@ -1,0 +1,44 @@
+// Whom an MQTT client connects to, and as whom.
+#pragma once
+
+#include <filesystem>
+#include <string>
+
+namespace dord {
+struct Config;
+}
+
+namespace dord::mqtt {
+
+/// The files are read at each attempt to connect, so a renewed one needs no restart.
+struct Options {
+  std::string host;
+  int port = 0;
+  int keepalive_s = 30;
+  std::string client_id;  ///< Empty for a random one.
+  std::string username;
+  std::filesystem::path password_file;
+  std::filesystem::path ca_file;  ///< Turns TLS on. A file, or a folder such as /etc/ssl/certs.
+  std::filesystem::path cert_file;
+  std::filesystem::path key_file;
+  /// Where `offline` is retained, as the will and on a clean stop. Empty for nowhere.
+  std::string availability_topic;
+
+  bool operator==(const Options&) const = default;
+};
+
+/// For the daemon: a fixed client id, and a will.
+Options daemon_options(const Config& config);
+/// For a command beside the daemon: no will, and a random client id that evicts nobody.
+Options visitor_options(const Config& config);
+/// For an anonymous visitor to a broker on 127.0.0.1.
+Options loopback_options(int port);
+
+/// `host:port`, for messages.
+std::string address(const Options& options);
+
+/// Reads the password, the certificates and the key without connecting. Throws std::runtime_error,
+/// which names the file and the cause, if one is unusable.
+void check_credentials(const Options& options);
+
+}  // namespace dord::mqtt

@@ -1,0 +1,33 @@
+// The topics under <prefix>/<name>/.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+
+namespace dord::mqtt {
+
+inline constexpr std::string_view online = "online";
+inline constexpr std::string_view offline = "offline";
+
+class Topics {
+ public:
+  /// With the name `+`, the topics are filters for every plant under the prefix.
+  Topics(const std::string& prefix, const std::string& name) : root_(prefix + '/' + name + '/') {}
+
+  std::string availability() const { return root_ + "availability"; }
+  std::string status() const { return root_ + "status"; }
+  std::string alerts() const { return root_ + "alerts"; }
+  std::string ask(std::string_view id) const { return (root_ + "ask/").append(id); }
+  std::string answer(std::string_view id) const { return (root_ + "answer/").append(id); }
+
+  /// The `<id>` of a topic `ask/<id>`.
+  std::optional<std::string_view> question_id(std::string_view topic) const;
+  /// Whether `topic` is one of the five above, which must never be read as health.
+  bool owns(std::string_view topic) const;
+
+ private:
+  std::string root_;
+};
+
+}  // namespace dord::mqtt
