@@ -16,6 +16,8 @@ class Bounds {
  public:
   virtual ~Bounds() = default;
 
+  /// The rank of the sensors beyond that of the balances, as the rank test found it.
+  virtual int rank() const = 0;
   /// Starts at 1: a method runs only after the rank test has found nothing lost.
   virtual int lower() const = 0;
   /// The smallest set of live sensors known to lose rank. There always is one.
