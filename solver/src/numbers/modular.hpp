@@ -7,6 +7,8 @@
 #include <array>
 #include <cstdint>
 
+#include "numbers/hash.hpp"
+
 namespace cogirth::detail {
 
 /// Drawn at random, so that no number that people like (2^61 - 1, say) is a multiple of one.
@@ -28,6 +30,9 @@ class Modular {
   constexpr int which() const { return which_; }
   constexpr Value one() const { return one_; }
   constexpr Value whole(std::uint64_t number) const { return multiply(number % prime_, one_squared_); }
+
+  /// A number that stands in no particular relation to any other.
+  constexpr Value generic(std::uint64_t seed) const { return 1 + mix(0, seed) % (prime_ - 1); }
 
   static constexpr bool is_zero(Value a) { return a == 0; }
   /// How good a pivot `a` is. In exact arithmetic all are alike.

@@ -3,6 +3,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdint>
+
+#include "numbers/hash.hpp"
 
 namespace cogirth::detail {
 
@@ -25,6 +28,8 @@ class Real {
 
   double tolerance() const { return tolerance_; }
   static Value one() { return {1, 0}; }
+  /// A number that stands in no particular relation to any other.
+  static Value generic(std::uint64_t seed) { return {scatter(seed), 0}; }
 
   static bool is_zero(Value a) { return a.value == 0; }
   /// How good a pivot `a` is.
