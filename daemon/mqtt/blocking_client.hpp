@@ -25,7 +25,7 @@ class BlockingClient {
  public:
   /// Returns once the subscriptions are acknowledged. `patience` bounds each wait for the broker.
   BlockingClient(const Options& options, std::vector<Subscription> subscriptions,
-                 Clock::duration patience = std::chrono::seconds(10));
+                 Duration patience = std::chrono::seconds(10));
   ~BlockingClient();
 
   /// Returns once the message is acknowledged.
@@ -36,16 +36,16 @@ class BlockingClient {
   void flush();
 
   /// The next message, or nothing if none comes by the deadline.
-  std::optional<Message> receive(Clock::time_point deadline);
+  std::optional<Message> receive(Time deadline);
 
  private:
-  bool run_until(Clock::time_point deadline, const std::function<bool()>& done);
+  bool run_until(Time deadline, const std::function<bool()>& done);
   void await(const std::function<bool()>& done);
   void handle(Event& event);
 
   Client client_;
   std::string address_;
-  Clock::duration patience_;
+  Duration patience_;
   std::deque<Message> inbox_;
   bool subscribed_ = false;
   std::string failure_;

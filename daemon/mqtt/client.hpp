@@ -18,19 +18,9 @@
 
 #include "mqtt/events.hpp"
 #include "mqtt/options.hpp"
+#include "mqtt/topics.hpp"
 
 namespace dord::mqtt {
-
-struct Subscription {
-  std::string filter;
-  int qos = 0;  ///< Health takes 0: at 1, a default Mosquitto drops all but 1,020 retained messages.
-};
-
-enum class Delivery {
-  acknowledged,  ///< QoS 1.
-  retained,      ///< QoS 1, retained.
-  best_effort,   ///< QoS 0; counts as acknowledged once written.
-};
 
 class Client {
  public:
@@ -43,9 +33,8 @@ class Client {
   /// replays their retained messages, and `Subscribed` follows.
   void subscribe(std::vector<Subscription> subscriptions);
 
-  /// The id that `Acknowledged` will carry; or nothing, with nothing queued, if there is no connection,
-  /// too much is unacknowledged, or the broker cannot take this message. After `Lost`, what was not
-  /// acknowledged is forgotten.
+  /// The id that `Acknowledged` will carry; or nothing, with nothing queued, if there is no connection
+  /// or too much is unacknowledged. After `Lost`, what was not acknowledged is forgotten.
   std::optional<int> publish(const std::string& topic, std::string_view payload,
                              Delivery delivery = Delivery::acknowledged);
   std::size_t unacknowledged() const;
@@ -53,14 +42,14 @@ class Client {
 
   /// Publishes `offline` and disconnects once all is acknowledged, or after two seconds.
   /// Keep stepping until `stopped()`.
-  void stop(Clock::time_point now);
+  void stop(Time now);
   bool stopped() const;
 
   pollfd wanted() const;
   /// When to step even if the descriptor is quiet.
-  Clock::time_point deadline() const;
+  Time deadline() const;
   /// Does the work that is due, and reads a bounded batch. Harmless at any time.
-  std::vector<Event> step(Clock::time_point now);
+  std::vector<Event> step(Time now);
 
  private:
   class Impl;

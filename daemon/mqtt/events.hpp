@@ -7,14 +7,17 @@
 #include <variant>
 #include <vector>
 
+#include "base/limits.hpp"
+#include "base/time.hpp"
+
 namespace dord::mqtt {
 
-using Clock = std::chrono::steady_clock;
+using dord::Clock;
 
 /// A longer payload is reported as `oversize`, without its bytes.
-inline constexpr std::size_t max_payload_bytes = std::size_t{4} << 20;
+inline constexpr std::size_t max_payload_bytes = 4 * limits::mebibyte;
 /// An MQTT 5 broker is told to send no longer packet, since libmosquitto allocates whatever is announced.
-inline constexpr std::size_t max_packet_bytes = std::size_t{16} << 20;
+inline constexpr std::size_t max_packet_bytes = 16 * limits::mebibyte;
 
 /// The broker accepted the login. Nothing published on an earlier connection is sent again.
 struct Connected {};

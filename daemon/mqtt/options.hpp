@@ -37,8 +37,10 @@ Options loopback_options(int port);
 /// `host:port`, for messages.
 std::string address(const Options& options);
 
-/// Reads the password, the certificates and the key without connecting. Throws std::runtime_error,
-/// which names the file and the cause, if one is unusable.
+/// The first line of the password file. Throws InputError.
+std::string read_password(const std::filesystem::path& file);
+
+/// Reads the password, the certificates and the key without connecting. Throws InputError.
 void check_credentials(const Options& options);
 
 }  // namespace dord::mqtt

@@ -1,9 +1,10 @@
-// The topics under <prefix>/<name>/.
+// The topics under <prefix>/<name>/, and how topics are subscribed and published to.
 #pragma once
 
 #include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace dord::mqtt {
 
@@ -29,5 +30,20 @@ class Topics {
  private:
   std::string root_;
 };
+
+enum class Delivery {
+  acknowledged,  ///< QoS 1.
+  retained,      ///< QoS 1, retained.
+  best_effort,   ///< QoS 0; counts as acknowledged once written.
+};
+
+struct Subscription {
+  std::string filter;
+  int qos = 0;  ///< Health takes 0: at 1, a default Mosquitto drops all but 1,020 retained messages.
+};
+
+/// Leaves out each filter that another covers, since a broker may send a message once for each that it
+/// matches. Those with a higher QoS come first.
+std::vector<Subscription> without_covered(std::vector<Subscription> subscriptions);
 
 }  // namespace dord::mqtt

@@ -36,7 +36,7 @@ class Recorder : public mqtt::BlockingClient {
     std::size_t next = 0;
   };
 
-  bool record_one(mqtt::Clock::time_point deadline);
+  bool record_one(Time deadline);
 
   std::map<std::string, History> topics_;
 };

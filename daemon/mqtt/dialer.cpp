@@ -1,0 +1,91 @@
+#include "mqtt/dialer.hpp"
+
+#include <sys/eventfd.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <csignal>
+#include <system_error>
+#include <utility>
+
+namespace dord::mqtt {
+namespace {
+
+constexpr std::size_t most_attempts = 8;
+
+/// While one exists, new threads inherit a mask that leaves every signal to the program's own threads.
+class SignalsBlocked {
+ public:
+  SignalsBlocked() {
+    sigset_t all;
+    sigfillset(&all);
+    pthread_sigmask(SIG_SETMASK, &all, &before_);
+  }
+  ~SignalsBlocked() { pthread_sigmask(SIG_SETMASK, &before_, nullptr); }
+
+ private:
+  sigset_t before_;
+};
+
+}  // namespace
+
+/// Counts the attempts that have ended. Shared with their threads, which may outlive the dialer.
+struct Dialer::Bell {
+  Bell() : descriptor(eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK | EFD_SEMAPHORE)) {
+    if (descriptor < 0) throw std::system_error(errno, std::generic_category(), "eventfd");
+  }
+  ~Bell() { close(descriptor); }
+
+  int descriptor;
+};
+
+Dialer::Dialer() : bell_(std::make_shared<Bell>()) {}
+
+Dialer::~Dialer() {
+  const Time deadline = Clock::now() + std::chrono::milliseconds(200);
+  for (Attempt& attempt : attempts_) {
+    if (attempt.result.wait_until(deadline) == std::future_status::ready) {
+      attempt.thread.join();
+    } else {
+      attempt.thread.detach();
+    }
+  }
+}
+
+void Dialer::start(std::unique_ptr<Connection> connection) {
+  if (attempts_.size() >= most_attempts) return;
+  for (Attempt& attempt : attempts_) attempt.latest = false;
+  std::promise<std::unique_ptr<Connection>> promise;
+  Attempt attempt{promise.get_future()};
+  const SignalsBlocked blocked;
+  attempt.thread =
+      std::thread([bell = bell_, dialled = std::move(connection), result = std::move(promise)]() mutable {
+        dialled->dial();
+        result.set_value(std::move(dialled));
+        eventfd_write(bell->descriptor, 1);
+      });
+  attempts_.push_back(std::move(attempt));
+}
+
+int Dialer::descriptor() const {
+  return bell_->descriptor;
+}
+
+std::unique_ptr<Connection> Dialer::take() {
+  for (auto attempt = attempts_.begin(); attempt != attempts_.end();) {
+    if (attempt->result.wait_for(Duration::zero()) != std::future_status::ready) {
+      ++attempt;
+      continue;
+    }
+    attempt->thread.join();
+    eventfd_t one = 0;
+    eventfd_read(bell_->descriptor, &one);
+    std::unique_ptr<Connection> connection = attempt->result.get();
+    const bool latest = attempt->latest;
+    attempt = attempts_.erase(attempt);
+    if (latest || !connection->failure()) return connection;
+  }
+  return nullptr;
+}
+
+}  // namespace dord::mqtt

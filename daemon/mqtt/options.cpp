@@ -1,0 +1,77 @@
+#include "mqtt/options.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <fstream>
+#include <system_error>
+
+#include "base/error.hpp"
+#include "config/config.hpp"
+#include "mqtt/tls.hpp"
+#include "mqtt/topics.hpp"
+
+namespace dord::mqtt {
+
+Options visitor_options(const Config& config) {
+  const MqttConfig& mqtt = config.mqtt;
+  return {.host = mqtt.host,
+          .port = mqtt.port,
+          .keepalive_s = mqtt.keepalive_s,
+          .username = mqtt.username,
+          .password_file = mqtt.password_file,
+          .ca_file = mqtt.ca_file,
+          .cert_file = mqtt.cert_file,
+          .key_file = mqtt.key_file};
+}
+
+Options daemon_options(const Config& config) {
+  Options options = visitor_options(config);
+  options.availability_topic = Topics(config.mqtt.prefix, config.name).availability();
+  options.client_id = config.mqtt.client_id;
+  if (options.client_id.empty()) {
+    // The id follows the topics. So a restarted daemon evicts its own dead connection, whose will could
+    // otherwise come later, and two daemons that would overwrite each other's status are found out.
+    options.client_id = fmt::format("dord-{}-{}", config.mqtt.prefix, config.name);
+    // Mosquitto applies no ACL pattern to an id with a slash.
+    std::replace(options.client_id.begin(), options.client_id.end(), '/', '-');
+  }
+  return options;
+}
+
+Options loopback_options(int port) {
+  return {.host = "127.0.0.1", .port = port};
+}
+
+std::string address(const Options& options) {
+  const bool ipv6 = options.host.find(':') != std::string::npos;
+  return fmt::format("{}:{}", ipv6 ? '[' + options.host + ']' : options.host, options.port);
+}
+
+std::string read_password(const std::filesystem::path& file) {
+  constexpr std::size_t longest = 65535;  // MQTT's limit.
+  constexpr std::string_view byte_order_mark = "\xEF\xBB\xBF";
+  std::ifstream in(file, std::ios::binary);
+  std::string text(longest + 1, '\0');
+  in.read(text.data(), static_cast<std::streamsize>(text.size()));
+  if (!in.is_open() || in.bad()) {
+    throw InputError({file}, "cannot read the password: " + std::generic_category().message(errno),
+                     "check password_file in [mqtt], and who may read that file");
+  }
+  text.resize(in.gcount());
+  if (text.starts_with(byte_order_mark)) text.erase(0, byte_order_mark.size());
+  text = text.substr(0, text.find_first_of("\r\n"));
+  if (text.empty() || text.size() > longest || text.find('\0') != std::string::npos) {
+    throw InputError({file, 1}, "this is not a password",
+                     "put it alone on the first line, and save as UTF-8");
+  }
+  return text;
+}
+
+void check_credentials(const Options& options) {
+  if (!options.password_file.empty()) read_password(options.password_file);
+  if (!options.ca_file.empty()) const Tls tls(options);
+}
+
+}  // namespace dord::mqtt

@@ -1,0 +1,85 @@
+#include "support/daemon.hpp"
+
+#include <doctest/doctest.h>
+#include <fmt/core.h>
+
+#include <ctime>
+#include <exception>
+#include <fstream>
+
+#include "support/run.hpp"
+
+namespace dord::test {
+
+Daemon::Daemon(const mqtt::PrivateBroker& broker, const Setup& setup) : port_(broker.port()) {
+  configure(setup);
+  start();
+}
+
+Daemon::~Daemon() {
+  if (std::uncaught_exceptions() > 0) {
+    MESSAGE("the daemon's log:\n" << log());
+  } else if (expected_to_run_) {
+    const bool ran = process_->running();
+    const int status = stop();
+    if (!ran || status != 0) FAIL_CHECK("the daemon ended with " << status << ":\n" << log());
+  }
+}
+
+void Daemon::configure(const Setup& setup) {
+  if (std::filesystem::path(setup.model_file).is_relative()) folder_.write(setup.model_file, setup.model);
+  folder_.write(
+      "dord.toml",
+      fmt::format("name = '{}'\n[model]\nfile = '{}'\n[mqtt]\nhost = '{}'\nport = {}\n{}\n{}\n{}\n",
+                  setup.name, setup.model_file, setup.host, port_, setup.mqtt, setup.health, setup.tables));
+  environment_ = setup.environment;
+}
+
+void Daemon::start() {
+  process_.emplace(std::vector<std::string>{DORD_BINARY, "run", "--config", config_file()}, environment_);
+  expected_to_run_ = true;
+}
+
+int Daemon::stop() {
+  return ended(process_->terminate(patience));
+}
+
+int Daemon::kill() {
+  return ended(process_->kill());
+}
+
+int Daemon::await_exit() {
+  const std::optional<int> status = process_->wait(patience);
+  if (!status) FAIL("the daemon did not end");
+  return ended(*status);
+}
+
+int Daemon::ended(int status) {
+  expected_to_run_ = false;
+  check_no_sanitizer_report(log());
+  return status;
+}
+
+void Daemon::await_log(const std::string& text, int times) const {
+  if (!eventually([&] { return occurrences(log(), text) >= times; })) FAIL("the log never said: " << text);
+}
+
+double Daemon::cpu_seconds() const {
+  clockid_t clock = 0;
+  timespec used{};
+  REQUIRE(clock_getcpuclockid(pid(), &clock) == 0);
+  REQUIRE(clock_gettime(clock, &used) == 0);
+  return static_cast<double>(used.tv_sec) + static_cast<double>(used.tv_nsec) * 1e-9;
+}
+
+long Daemon::peak_resident_kb() const {
+  std::ifstream status(fmt::format("/proc/{}/status", pid()));
+  std::string word;
+  while (status >> word && word != "VmHWM:") continue;
+  long kilobytes = 0;
+  status >> kilobytes;
+  REQUIRE(kilobytes > 0);
+  return kilobytes;
+}
+
+}  // namespace dord::test
