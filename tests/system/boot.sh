@@ -52,7 +52,7 @@ timeout --foreground 1800 qemu-system-x86_64 -accel "$accelerator" -m 1024 -no-r
   -drive "file=$machine/disk,format=raw,if=none,id=root,snapshot=on" -device nvme-ns,drive=root \
   -drive "file=$machine/payload.tar,format=raw,if=none,id=payload" -device nvme-ns,drive=payload \
   -kernel "$machine/kernel" -append "root=/dev/nvme0n1 rootwait rw console=ttyS0 quiet panic=-1 \
-    systemd.run=\"/bin/sh -c '$start >/dev/console 2>&1'\" \
+    systemd.run=\"/bin/sh -c '$start 2>&1 | cat >/dev/console'\" \
     systemd.run_success_action=poweroff-immediate systemd.run_failure_action=poweroff-immediate" \
   </dev/null | tee "$machine/console.log"
 grep -q '^All checks passed' "$machine/console.log" || fail "a check failed; see $machine/console.log"

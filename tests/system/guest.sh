@@ -7,11 +7,11 @@ cd /root/payload
 config=/etc/dord/dord.toml
 
 report_failure() {
-  echo "FAILED at line $1: $2"
+  echo "FAILED at line ${BASH_LINENO[-2]} of guest.sh: $1"
   systemctl status dord --no-pager --lines=0 || true
   journalctl -u dord -u mosquitto --no-pager --lines=60
 }
-trap 'report_failure $LINENO "$BASH_COMMAND"' ERR
+trap 'report_failure "$BASH_COMMAND"' ERR
 
 step() { echo "== $*"; }
 not() { ! "$@"; }
