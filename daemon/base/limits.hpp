@@ -11,7 +11,8 @@ inline constexpr std::size_t mebibyte = std::size_t{1} << 20;
 inline constexpr std::size_t file_bytes = 256 * mebibyte;
 /// Equations and the configuration. Lower, because a TOML document takes many times its size in memory.
 inline constexpr std::size_t toml_bytes = 64 * mebibyte;
-inline constexpr int toml_depth = 64;
+inline constexpr int toml_depth = 32;
+inline constexpr int toml_values = 8'000'000;
 
 inline constexpr int sensors = 4'000'000;
 /// Also the limit on balances.

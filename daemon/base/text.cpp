@@ -8,6 +8,7 @@
 #include <cstdlib>
 #include <memory>
 #include <new>
+#include <utility>
 
 namespace dord {
 namespace {
@@ -105,10 +106,16 @@ std::string normalized(std::string_view text) {
 }
 
 std::string folded(std::string_view text) {
-  std::string result =
-      is_ascii(text) ? lower_ascii(text)
-                     : mapped(text, UTF8PROC_CASEFOLD | UTF8PROC_COMPAT | UTF8PROC_LUMP | UTF8PROC_IGNORE);
-  std::erase_if(result, [](char c) { return c == ' ' || c == '\t' || c == '-' || c == '_'; });
+  constexpr int loosely = UTF8PROC_CASEFOLD | UTF8PROC_COMPAT | UTF8PROC_LUMP | UTF8PROC_IGNORE;
+  std::string result;
+  bool gap = false;
+  for (const char c : is_ascii(text) ? lower_ascii(text) : mapped(text, loosely)) {
+    const bool after_gap = std::exchange(gap, c == ' ' || c == '\t' || c == '-' || c == '_');
+    if (gap) continue;
+    // FT-1-11 and FT-11-1 are not alike.
+    if (after_gap && is_digit(c) && !result.empty() && is_digit(result.back())) result += ' ';
+    result += c;
+  }
   return result;
 }
 

@@ -21,6 +21,10 @@ void append_character(std::string& text, char32_t code);
 /// True for what a terminal would obey, not show: controls, line breaks and changes of writing direction.
 bool is_control(char32_t code);
 
+inline bool is_digit(char c) {
+  return c >= '0' && c <= '9';
+}
+
 bool is_ascii(std::string_view text);
 bool is_utf8(std::string_view text);
 
