@@ -1,0 +1,1 @@
+dord_test(network test_support LABELS threads)
