@@ -5,6 +5,7 @@
 #include <limits>
 #include <span>
 
+#include "methods/matroid/matroid.hpp"
 #include "methods/method.hpp"
 
 namespace cogirth::detail {
@@ -30,6 +31,12 @@ class Goal {
 
   /// Records that a relaxation of the whole model allows nothing smaller than `size`.
   void prove(int size) { bounds_->prove(std::min(size, cutoff())); }
+
+  /// Records that an exact search of the whole model has run to its end.
+  void finish() {
+    prove(cutoff());
+    if (bounds_->lower() < bounds_->upper()) decline_borderline_rank();
+  }
 
   /// Runs a search of the whole model for sets of one size after another, and proves each step.
   template <class Search>

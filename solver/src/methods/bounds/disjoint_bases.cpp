@@ -1,0 +1,87 @@
+// Edmonds's matroid partition. Taking bases greedily can stop far short of the most, because an early
+// basis uses up elements that a later one cannot do without. Exchanges along a shortest path repair that.
+#include <algorithm>
+
+#include "methods/bounds/lower_bounds.hpp"
+
+namespace cogirth::detail {
+namespace {
+
+class Packing {
+ public:
+  explicit Packing(const Task& task) : task_(task), owner_(task.matroid.size(), none) {}
+
+  /// Returns false if no further basis fits beside the others.
+  bool add_basis() {
+    const int newest = static_cast<int>(sets_.size());
+    sets_.push_back(task_.matroid.span(task_.effort));
+    Span& set = *sets_.back();
+    task_.effort.spend(task_.matroid.size());
+    for (int element = 0; element < task_.matroid.size() && set.rank() < task_.matroid.rank(); ++element) {
+      if (owner_[element] == none && set.add(element)) owner_[element] = newest;
+    }
+    while (set.rank() < task_.matroid.rank()) {
+      if (!enlarge_newest()) return false;
+    }
+    return true;
+  }
+
+ private:
+  static constexpr int none = -1;
+
+  /// Searches breadth first from the unused elements. An element can push any member of its circuit out
+  /// of a set, and the path ends at one that the newest set can take.
+  bool enlarge_newest() {
+    std::vector<int> pushed_by(owner_.size(), none);
+    std::vector<int> queue = task_.matroid.elements();
+    std::erase_if(queue, [&](int element) { return owner_[element] != none; });
+    for (std::size_t next = 0; next < queue.size(); ++next) {
+      const int element = queue[next];
+      for (int set = 0; set < std::ssize(sets_); ++set) {
+        if (set == owner_[element]) continue;
+        for (const int member : sets_[set]->circuit(element)) {
+          if (pushed_by[member] != none) continue;
+          pushed_by[member] = element;
+          if (!sets_.back()->contains(member)) return exchange(member, pushed_by);
+          queue.push_back(member);
+        }
+      }
+    }
+    return false;
+  }
+
+  /// Every set that changes is eliminated afresh, so rounding can cost a basis but not fake one.
+  bool exchange(int last, const std::vector<int>& pushed_by) {
+    std::vector<bool> changed(sets_.size());
+    int vacancy = static_cast<int>(sets_.size()) - 1;
+    for (int element = last; element != none; element = pushed_by[element]) {
+      changed[vacancy] = true;
+      std::swap(owner_[element], vacancy);
+    }
+    for (std::size_t set = 0; set < sets_.size(); ++set) {
+      if (changed[set]) sets_[set]->truncate(0);
+    }
+    for (int element = 0; element < std::ssize(owner_); ++element) {
+      const int set = owner_[element];
+      if (set != none && changed[set] && !sets_[set]->add(element)) return false;
+    }
+    return true;
+  }
+
+  const Task& task_;
+  std::vector<std::unique_ptr<Span>> sets_;
+  std::vector<int> owner_;
+};
+
+}  // namespace
+
+int count_disjoint_bases(const Task& task) {
+  const int most = std::min(task.goal.cutoff(), task.matroid.size() / task.matroid.rank());
+  if (most <= 1) return 1;
+  Packing packing(task);
+  int count = 0;
+  while (count < most && packing.add_basis()) ++count;
+  return count;
+}
+
+}  // namespace cogirth::detail

@@ -1,0 +1,35 @@
+#include "methods/cover/cut_pool.hpp"
+
+namespace cogirth::detail {
+namespace {
+
+std::size_t bytes_of(const Cut& cut) {
+  constexpr std::size_t bookkeeping = 96;  // of the list, the shared pointer and the allocator
+  return sizeof(PooledCut) + bookkeeping + (cut.elements.capacity() + cut.doubled.capacity()) * sizeof(int);
+}
+
+}  // namespace
+
+void CutPool::add(std::shared_ptr<PooledCut> cut) {
+  bytes_ += bytes_of(*cut);
+  cuts_.push_front(std::move(cut));
+  while (cuts_.size() > most_cuts_ || bytes_ > most_bytes_) {
+    bytes_ -= bytes_of(*cuts_.back());
+    cuts_.pop_back();
+  }
+}
+
+std::vector<std::shared_ptr<PooledCut>> CutPool::violated(std::span<const double> x, double margin,
+                                                          std::size_t most, Effort& effort) {
+  std::vector<std::shared_ptr<PooledCut>> found;
+  for (auto next = cuts_.begin(); next != cuts_.end() && found.size() < most;) {
+    const auto cut = next++;
+    effort.spend(std::ssize((*cut)->elements));
+    if ((*cut)->active || (*cut)->violation(x) <= margin) continue;
+    found.push_back(*cut);
+    cuts_.splice(cuts_.begin(), cuts_, cut);
+  }
+  return found;
+}
+
+}  // namespace cogirth::detail

@@ -1,0 +1,68 @@
+// The implicit set cover of a matroid: the fewest elements that meet every basis.
+#pragma once
+
+#include <cstdint>
+#include <deque>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "methods/cover/cut_pool.hpp"
+#include "methods/lp/branch_and_bound.hpp"
+#include "methods/lp/linear_program.hpp"
+
+namespace cogirth::detail {
+
+/// What is known of the cover, whatever the health: the cuts, the linear program with its basis, and
+/// light cocircuits. The matroid includes the sensors that are down; they merely cost nothing.
+class SetCover {
+ public:
+  SetCover(int elements, std::size_t most_cuts, std::size_t most_pool_bytes, MemoryBudget& memory);
+
+  /// Releases the last solve's exclusion constraints, and starts the count of cached cuts anew.
+  void begin_solve();
+
+  /// Returns a lower bound on the cost of a cover that agrees with `fates` and is not excluded.
+  /// Counts in `effort` the cuts from earlier solves that the bound rests on.
+  double relax(std::span<const Fate> fates, Effort& effort);
+  /// The point of the last `relax`.
+  std::span<const double> point() const { return program_.values().first(elements_); }
+
+  void add_cut(Cut cut, Effort& effort);
+  /// Moves cuts that the point violates from the pool into the program. Returns whether there were any.
+  bool recall_cuts(double margin, Effort& effort);
+  /// Keeps the program small. The pool still has the cuts.
+  void drop_slack_rows();
+  /// The basis cuts that the last bound rests on.
+  std::vector<const Cut*> tight_bases() const;
+
+  /// Beasley and Jornsten's constraints (6) and (7), in place of any earlier ones: a cover that is smaller
+  /// than a minimal one lacks one of its elements and has one that it lacks. They hold for one solve only.
+  void exclude(std::span<const int> cocircuit, std::span<const Fate> fates);
+
+  void remember(std::vector<int> cocircuit);
+  const std::deque<std::vector<int>>& cocircuits() const { return cocircuits_; }
+
+  const CutPool& pool() const { return pool_; }
+  int rows() const { return program_.rows(); }
+  bool usable() const { return program_.usable(); }
+
+ private:
+  void activate(std::shared_ptr<PooledCut> cut);
+  void release_exclusions();
+  void update_claim();
+
+  int elements_;
+  /// A column for each element, and one more that buys a way out of the exclusion constraints at a price
+  /// above any cover's. That keeps the program feasible, so that each bound can be verified.
+  LinearProgram program_;
+  /// The cut in each row; null for an exclusion constraint.
+  std::vector<std::shared_ptr<PooledCut>> rows_;
+  CutPool pool_;
+  std::deque<std::vector<int>> cocircuits_;
+  std::size_t cocircuit_bytes_ = 0;
+  MemoryBudget::Claim claim_;
+  std::int64_t solve_ = 0;
+};
+
+}  // namespace cogirth::detail

@@ -1,0 +1,116 @@
+// Kianfar's MIP asks for the fewest sensors q that see some state x other than zero:
+//
+//     minimise sum q   with   -q_i <= h_i x <= q_i,   -1 + 2 z_j <= x_j <= 1,   sum z = 1,   q and z binary.
+//
+// It is valid because any such state can be scaled so that its largest entry is +1, and then a row of l1
+// norm 1 reads at most 1. The columns are independent, so every such state is seen by some sensor.
+// The search branches on z first, which leaves one tree over q for each variable.
+#include <algorithm>
+#include <utility>
+
+#include "methods/lp/branch_and_bound.hpp"
+#include "methods/norm/norm_methods.hpp"
+#include "methods/norm/norm_program.hpp"
+
+namespace cogirth::detail {
+namespace {
+
+class Mip final : public Relaxation {
+ public:
+  /// A choice of z, and the value of its relaxation.
+  struct Root {
+    double bound;
+    int state;
+  };
+
+  explicit Mip(const Task& task)
+      : task_(task),
+        program_(task),
+        span_(task.matroid.span(task.effort)),
+        open_(task.matroid.size(), Fate::open) {
+    for (int state = 0; state < program_.states(); ++state) program_.set_state(state, {-1, 1});
+    program_.price_imbalance(cost_of(Fate::survives));
+  }
+
+  /// The lowest first.
+  std::vector<Root> roots() {
+    std::vector<Root> roots;
+    std::vector<double> failing(open_.size());
+    for (int state = 0; state < program_.states() && !task_.goal.reached(); ++state) {
+      choose(state);
+      solve(open_, failing);
+      roots.push_back({program_.bound(), state});
+    }
+    std::stable_sort(roots.begin(), roots.end(),
+                     [](const Root& a, const Root& b) { return a.bound < b.bound; });
+    return roots;
+  }
+
+  void search(const Root& root) {
+    if (task_.goal.reached()) return;
+    choose(root.state);
+    branch_and_bound(task_, *this, open_);
+  }
+
+  int solve(std::span<const Fate> fates, std::vector<double>& failing) override {
+    int failures = 0;
+    for (int element = 0; element < std::ssize(fates); ++element) {
+      failures += fates[element] == Fate::fails ? 1 : 0;
+      program_.set_reading(element, 1, cost_of(fates[element]));
+    }
+    program_.solve(LinearProgram::Simplex::dual);
+    int seeing = 0;
+    for (int element = 0; element < std::ssize(fates); ++element) {
+      failing[element] = program_.reading(element);
+      seeing += failing[element] > faint ? 1 : 0;
+    }
+    // A reading can be small without being zero, so the rank oracle says what the point stands for.
+    if (seeing < task_.goal.cutoff()) {
+      span_->truncate(0);
+      const Matroid& matroid = task_.matroid;
+      task_.goal.found(matroid.sensors(matroid.complete_cocircuit(*span_, by_failing(failing, fates))));
+    }
+    return failures + round_up(program_.bound(), task_.matroid.size());
+  }
+
+ private:
+  static constexpr double faint = 1e-9;
+
+  /// A survivor's reading, like an imbalance, is dear rather than forbidden. That is still a relaxation, and
+  /// it shows a dead end by a high bound, which can be verified, rather than by GLPK's word that nothing is
+  /// feasible.
+  static double cost_of(Fate fate) {
+    if (fate == Fate::survives) return 1e4;
+    return fate == Fate::open ? 1 : 0;
+  }
+
+  void choose(int state) {
+    program_.set_state(std::exchange(chosen_, state), {-1, 1});
+    program_.set_state(state, {1, 1});
+  }
+
+  const Task& task_;
+  NormProgram program_;
+  std::unique_ptr<Span> span_;
+  std::vector<Fate> open_;
+  int chosen_ = 0;
+};
+
+}  // namespace
+
+void solve_mip(const Task& task) {
+  Mip mip(task);
+  for (const Mip::Root& root : mip.roots()) {
+    // The roots before this one are done, and those after it are no lower.
+    task.goal.prove(round_up(root.bound, task.matroid.size()));
+    mip.search(root);
+  }
+}
+
+void try_best_mips(const Task& task) {
+  Mip mip(task);
+  const std::vector<Mip::Root> roots = mip.roots();
+  for (int at = 0; at < task.options.heuristic_k && at < std::ssize(roots); ++at) mip.search(roots[at]);
+}
+
+}  // namespace cogirth::detail
