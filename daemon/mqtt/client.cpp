@@ -20,18 +20,12 @@ constexpr auto longest_stop = std::chrono::seconds(2);
 constexpr int evictions_to_probe = 2;
 constexpr int evictions_to_name = 3;
 
-/// Within the 23 characters that every broker must accept.
-std::string random_client_id() {
-  std::random_device random;
-  return fmt::format("dord-{:08x}{:08x}", random(), random());
-}
-
 }  // namespace
 
 class Client::Impl {
  public:
   explicit Impl(Options options) : options_(std::move(options)), backoff_(std::random_device{}()) {
-    if (options_.client_id.empty()) options_.client_id = random_client_id();
+    if (options_.client_id.empty()) options_.client_id = random_id();
   }
 
  private:

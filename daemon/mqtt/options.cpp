@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cerrno>
 #include <fstream>
+#include <random>
 #include <system_error>
 
 #include "base/error.hpp"
@@ -42,6 +43,11 @@ Options daemon_options(const Config& config) {
 
 Options loopback_options(int port) {
   return {.host = "127.0.0.1", .port = port};
+}
+
+std::string random_id() {
+  std::random_device random;
+  return fmt::format("dord-{:08x}{:08x}", random(), random());
 }
 
 std::string address(const Options& options) {

@@ -34,6 +34,9 @@ Options visitor_options(const Config& config);
 /// For an anonymous visitor to a broker on 127.0.0.1.
 Options loopback_options(int port);
 
+/// Unique, and within the 23 characters that every broker must accept in a client id.
+std::string random_id();
+
 /// `host:port`, for messages.
 std::string address(const Options& options);
 

@@ -21,10 +21,12 @@ class Topics {
   std::string alerts() const { return root_ + "alerts"; }
   std::string ask(std::string_view id) const { return (root_ + "ask/").append(id); }
   std::string answer(std::string_view id) const { return (root_ + "answer/").append(id); }
+  /// Not the daemon's: a Mosquitto bridge that carries these topics keeps `1` here, and `0` as its will.
+  std::string link() const { return root_ + "link"; }
 
   /// The `<id>` of a topic `ask/<id>`.
   std::optional<std::string_view> question_id(std::string_view topic) const;
-  /// Whether `topic` is one of the five above, which must never be read as health.
+  /// Whether `topic` is one of the daemon's five, which must never be read as health.
   bool owns(std::string_view topic) const;
 
  private:
@@ -43,7 +45,7 @@ struct Subscription {
 };
 
 /// Leaves out each filter that another covers, since a broker may send a message once for each that it
-/// matches. Those with a higher QoS come first.
+/// matches. Those with a higher QoS come first, and then the order is the alphabet's.
 std::vector<Subscription> without_covered(std::vector<Subscription> subscriptions);
 
 }  // namespace dord::mqtt

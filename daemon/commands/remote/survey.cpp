@@ -1,0 +1,133 @@
+#include "commands/remote/survey.hpp"
+
+#include <algorithm>
+
+#include "solving/level.hpp"
+
+namespace dord {
+namespace {
+
+/// Within the ten seconds that monitoring systems allow a check.
+constexpr auto broker_patience = std::chrono::seconds(5);
+/// MQTT does not mark the end of the retained messages, so a pause this long stands for it.
+constexpr auto pause = std::chrono::seconds(1);
+
+/// Apart from the question's own, so that one's answer never passes for the other's.
+std::string challenge_id(const std::string& question_id) {
+  return question_id + "-alive";
+}
+
+std::vector<mqtt::Subscription> filters(const mqtt::Topics& topics, const std::string& id) {
+  // Filters are subscribed to in the order of the alphabet, so the link is known before the status is.
+  return {{topics.answer(id)},
+          {topics.answer(challenge_id(id))},
+          {topics.availability()},
+          {topics.link()},
+          {topics.status()}};
+}
+
+Json parse(const std::string& payload) {
+  return Json::parse(payload, nullptr, mqtt::max_payload_bytes);
+}
+
+}  // namespace
+
+Survey::Survey(const Config& config, const std::string& name)
+    : prefix_(config.mqtt.prefix),
+      question_id_(mqtt::random_id()),
+      client_(mqtt::visitor_options(config), filters({prefix_, name}, question_id_), broker_patience) {
+  read_retained(name);
+  challenge_unlinked();
+}
+
+void Survey::read_retained(const std::string& name) {
+  const auto complete = [&] {
+    const auto found = heard_.find(name);
+    return found != heard_.end() && !found->second.availability.empty() && !found->second.status.empty();
+  };
+  Time deadline = Clock::now() + pause;
+  while (!complete() && Clock::now() < deadline) {
+    const std::optional<mqtt::Message> message = client_.receive(deadline);
+    if (!message) break;
+    note(*message);
+    if (message->retained) deadline = Clock::now() + pause;
+  }
+}
+
+// A bridge announces its failure at both of its ends. At the far end `online` is then a leftover, but at
+// the gateway it is true. Only the daemon can tell which end we are at, by answering.
+void Survey::challenge_unlinked() {
+  const auto in_doubt = [](const auto& entry) {
+    return entry.second.link_down && entry.second.availability == mqtt::online;
+  };
+  for (const auto& entry : heard_) {
+    if (!in_doubt(entry)) continue;
+    // At QoS 0, no broker keeps the question for the day that the bridge returns.
+    client_.post(mqtt::Topics(prefix_, entry.first).ask(challenge_id(question_id_)), "{}",
+                 mqtt::Delivery::best_effort);
+  }
+  const Time deadline = Clock::now() + 2 * pause;
+  while (std::any_of(heard_.begin(), heard_.end(), in_doubt) && Clock::now() < deadline) {
+    if (const auto message = client_.receive(deadline)) note(*message);
+  }
+}
+
+void Survey::note(const mqtt::Message& message) {
+  if (message.topic.size() <= prefix_.size()) return;
+  const std::string rest = message.topic.substr(prefix_.size() + 1);
+  const std::string name = rest.substr(0, rest.find('/'));
+  const mqtt::Topics topics(prefix_, name);
+  // Left empty, it would pass for a deleted topic.
+  const std::string payload = message.oversize ? "oversize" : message.payload;
+  Heard& heard = heard_[name];
+  if (message.topic == topics.availability()) {
+    heard.availability = payload;
+  } else if (message.topic == topics.status()) {
+    heard.status = payload;
+  } else if (message.topic == topics.link()) {
+    heard.link_down = payload == "0";
+  } else if (message.topic == topics.answer(question_id_)) {
+    heard.answer = payload;
+  } else if (message.topic == topics.answer(challenge_id(question_id_))) {
+    heard.link_down = false;
+  }
+}
+
+std::vector<Sighting> Survey::all() const {
+  std::vector<Sighting> sightings;
+  for (const auto& entry : heard_) sightings.push_back(of(entry.first));
+  return sightings;
+}
+
+Sighting Survey::of(const std::string& name) const {
+  const auto found = heard_.find(name);
+  const Heard heard = found == heard_.end() ? Heard{} : found->second;
+  Sighting sighting{name, parse(heard.status)};
+  const auto level = level_named(sighting.status["level"].string().value_or(""));
+  if (heard.availability == mqtt::offline) {
+    sighting.absence = "the daemon is offline";
+  } else if (heard.link_down) {
+    sighting.absence = "the bridge to its broker is down";
+  } else if (heard.availability.empty() && heard.status.empty()) {
+    sighting.absence = "the broker has nothing from this daemon; check that it runs, and the broker's ACL";
+  } else if (heard.availability != mqtt::online) {
+    sighting.absence = "the daemon has not said that it is online";
+  } else if (heard.status.empty()) {
+    sighting.absence = "the daemon has published no status";
+  } else if (!level || (level != Level::unknown && !sighting.status["dor"].integer())) {
+    sighting.absence = "its status cannot be read";
+  }
+  return sighting;
+}
+
+Json Survey::ask(const std::string& name, const std::string& question, Time deadline) {
+  const Heard& heard = heard_[name];
+  client_.publish(mqtt::Topics(prefix_, name).ask(question_id_), question);
+  while (heard.answer.empty() && heard.availability == mqtt::online && !heard.link_down &&
+         Clock::now() < deadline) {
+    if (const auto message = client_.receive(deadline)) note(*message);
+  }
+  return parse(heard.answer);
+}
+
+}  // namespace dord

@@ -1,0 +1,54 @@
+// What a broker holds of the daemons under one prefix, and whether that is still true.
+#pragma once
+
+#include <map>
+#include <string>
+#include <vector>
+
+#include "base/json.hpp"
+#include "config/config.hpp"
+#include "mqtt/blocking_client.hpp"
+
+namespace dord {
+
+/// One daemon, as seen through the broker.
+struct Sighting {
+  std::string name;
+  /// The last status; if `absence` is not empty, it says nothing of the present.
+  Json status;
+  /// Why the daemon cannot be relied on, as a phrase.
+  std::string absence;
+};
+
+class Survey {
+ public:
+  /// Connects, and reads the retained topics of the daemon `name`, or of all for `+`. Every call may
+  /// throw mqtt::BrokerError.
+  Survey(const Config& config, const std::string& name);
+
+  /// By name.
+  std::vector<Sighting> all() const;
+  Sighting of(const std::string& name) const;
+
+  /// Asks one what-if. The result is missing if the daemon goes away, or has not answered by the deadline.
+  Json ask(const std::string& name, const std::string& question, Time deadline);
+
+ private:
+  struct Heard {
+    std::string availability;
+    std::string status;
+    bool link_down = false;
+    std::string answer;
+  };
+
+  void read_retained(const std::string& name);
+  void challenge_unlinked();
+  void note(const mqtt::Message& message);
+
+  std::string prefix_;
+  std::string question_id_;
+  mqtt::BlockingClient client_;
+  std::map<std::string, Heard> heard_;
+};
+
+}  // namespace dord
