@@ -96,13 +96,13 @@ systemctl reload dord
 eventually last_alert_is critical
 has MainPID "$pid"
 
-step "A bad file fails the reload, and the old one stays in force"
+step "A bad file is refused at a reload, and the old one stays in force"
 cp "$config" good.toml
 echo 'warnign = 2' >>"$config"
-not systemctl reload dord
+systemctl reload dord
+eventually logged warnign --priority=warning
+eventually shows refused
 has MainPID "$pid"
-kill -HUP "$pid"
-eventually logged warnign "_PID=$pid" --priority=warning
 status_exits 2 good.toml
 
 step "A bad file stops a start, and is not tried again"
@@ -163,7 +163,9 @@ END
 systemctl restart dord
 eventually shows "DoR 2"
 systemctl reload dord
+systemctl restart mosquitto
 eventually status_exits 0
+not shows refused
 not logged "$secret"
 
 step "An upgrade restarts it, and leaves the configuration alone"
