@@ -10,7 +10,7 @@
 namespace dord {
 
 /// Serves from a thread of its own, which sleeps while nobody asks and does all the rendering.
-/// The calls below store a value under a lock that is never held while rendering or sending.
+/// The calls below are for one other thread. They take no lock, so no client can hold them up.
 class HttpServer {
  public:
   /// `listen` is "HOST:PORT" or "[IPV6]:PORT". Throws InputError if it cannot listen there.

@@ -1,0 +1,16 @@
+include_guard()
+
+# Lets the sources of `target` include `table`: a line {"file name", "text"}, for each remaining argument.
+function(dord_embed target table)
+  set(rows "")
+  foreach(file IN LISTS ARGN)
+    file(READ ${file} text)
+    cmake_path(GET file FILENAME name)
+    string(APPEND rows "{\"${name}\", R\"embedded(${text})embedded\"},\n")
+  endforeach()
+  set(folder ${CMAKE_CURRENT_BINARY_DIR}/embedded)
+  file(WRITE ${folder}/${table}.new "${rows}")
+  file(COPY_FILE ${folder}/${table}.new ${folder}/${table} ONLY_IF_DIFFERENT)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${ARGN})
+  target_include_directories(${target} PRIVATE ${folder})
+endfunction()

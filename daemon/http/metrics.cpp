@@ -1,0 +1,116 @@
+#include "http/metrics.hpp"
+
+#include <fmt/core.h>
+
+#include <chrono>
+#include <optional>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "base/text.hpp"
+
+namespace dord::http {
+namespace {
+
+std::string label(std::string_view name, std::string_view value) {
+  std::string text = std::string(name) + "=\"";
+  for (const char c : printable(value)) {
+    if (c == '\\' || c == '"') text += '\\';
+    text += c;
+  }
+  return text + '"';
+}
+
+class Exposition {
+ public:
+  /// Starts a metric, which `sample` then fills. By Prometheus's convention its name tells its type.
+  Exposition& metric(std::string_view name, std::string_view help) {
+    name_ = name;
+    text_ += fmt::format("# HELP {0} {1}\n# TYPE {0} {2}\n", name, help,
+                         name.ends_with("_total") ? "counter" : "gauge");
+    return *this;
+  }
+
+  /// No value is written as NaN, which no comparison in a rule takes for a safe figure.
+  void sample(std::optional<double> value, std::string_view labels = {}) {
+    text_ += labels.empty() ? std::string(name_) : fmt::format("{}{{{}}}", name_, labels);
+    text_ += value ? fmt::format(" {}\n", *value) : " NaN\n";
+  }
+
+  std::string take() { return std::move(text_); }
+
+ private:
+  std::string_view name_;
+  std::string text_;
+};
+
+void write_scopes(Exposition& out, const Status& status) {
+  std::vector<const ScopeStatus*> scopes{&status.model};
+  for (const ScopeStatus& watch : status.watches) scopes.push_back(&watch);
+  const auto for_each_scope = [&](double (*figure)(const cogirth::Answer&)) {
+    for (const ScopeStatus* scope : scopes) {
+      const bool known = scope->level != Level::unknown;
+      out.sample(known ? std::optional(figure(scope->answer)) : std::nullopt, label("scope", scope->name));
+    }
+  };
+
+  out.metric("dord_dor", "Proved degree of redundancy; -1 if something is lost, NaN if unknown.");
+  for_each_scope([](const cogirth::Answer& answer) -> double { return answer.dor; });
+  out.metric("dord_dor_max",
+             "Upper bound on the degree of redundancy; equal to dord_dor when that is exact.");
+  for_each_scope([](const cogirth::Answer& answer) -> double { return answer.dor_max; });
+  out.metric("dord_lost_variables", "Variables that the live sensors no longer determine.");
+  for_each_scope([](const cogirth::Answer& answer) -> double { return answer.lost.size(); });
+
+  out.metric("dord_level", "1 for the present level of each scope, 0 for the others.");
+  for (const ScopeStatus* scope : scopes) {
+    for (const Level level :
+         {Level::ok, Level::warning, Level::critical, Level::unobservable, Level::unknown}) {
+      out.sample(scope->level == level, label("scope", scope->name) + ',' + label("level", name_of(level)));
+    }
+  }
+}
+
+void write_counters(Exposition& out, const Counters& counters) {
+  out.metric("dord_messages_total", "Health messages received.").sample(counters.messages);
+  out.metric("dord_unreadable_messages_total", "Health messages that could not be read.")
+      .sample(counters.unreadable_messages);
+  out.metric("dord_unknown_names_total", "Reports about a name that the model lacks.")
+      .sample(counters.unknown_names);
+  out.metric("dord_solves_total", "Solves after a change of health.").sample(counters.solves);
+  out.metric("dord_solve_seconds_total", "Time spent on those solves.").sample(counters.solve_seconds);
+  out.metric("dord_alerts_total", "Alerts raised.").sample(counters.alerts);
+  out.metric("dord_dropped_alerts_total", "Alerts dropped from a full queue.")
+      .sample(counters.dropped_alerts);
+  out.metric("dord_questions_total", "What-if questions received.").sample(counters.questions);
+  out.metric("dord_broker_connections_total", "Connections made to the broker.").sample(counters.connections);
+}
+
+}  // namespace
+
+std::string metrics_text(const View& view) {
+  const Snapshot& snapshot = *view.snapshot();
+  const Status& status = snapshot.status;
+  Exposition out;
+  out.metric("dord_build_info", "The version of dord.").sample(1, label("version", DORD_VERSION));
+  out.metric("dord_plant_info", "The name in the configuration.").sample(1, label("name", snapshot.name));
+  write_scopes(out, status);
+
+  out.metric("dord_sensors", "Sensors of the model, by what is known of them.");
+  out.sample(status.sensors.up, label("state", "up"));
+  out.sample(status.sensors.down, label("state", "down"));
+  out.sample(status.sensors.unknown, label("state", "unknown"));
+
+  out.metric("dord_status_timestamp_seconds", "When the status last changed.")
+      .sample(std::chrono::duration<double>(status.time.time_since_epoch()).count());
+  out.metric("dord_broker_connected", "1 while connected to the broker.").sample(snapshot.connected);
+  out.metric("dord_stuck", "1 while a thread of the daemon does not respond.").sample(view.stuck());
+  out.metric("dord_undelivered_alerts", "Alerts that the broker has not acknowledged yet.")
+      .sample(snapshot.undelivered_alerts);
+  out.metric("dord_cache_bytes", "Memory taken by the solver's cache.").sample(snapshot.cache_bytes);
+  write_counters(out, snapshot.counters);
+  return out.take();
+}
+
+}  // namespace dord::http

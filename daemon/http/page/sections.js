@@ -1,0 +1,183 @@
+// The page's sections, each as a function of the daemon's data.
+
+import { html, svg } from "./dom.js";
+
+/** @typedef {import("./types").Alert} Alert */
+/** @typedef {import("./types").Answer} Answer */
+/** @typedef {import("./types").Data} Data */
+/** @typedef {import("./types").Level} Level */
+/** @typedef {import("./types").List} List */
+/** @typedef {import("./types").Scope} Scope */
+/** @typedef {import("./types").Sensors} Sensors */
+/** @typedef {import("./dom.js").Child} Child */
+
+/** @param {Level} level */
+function badge(level) {
+  const shape = svg("svg", { "aria-hidden": "true" }, svg("use", { href: `#shape-${level}` }));
+  return html(`span.badge.${level}`, shape, level);
+}
+
+/** @param {string} name */
+function tag(name) {
+  return html("bdi.tag", name);
+}
+
+/** @param {List} list */
+function tags(list) {
+  const more = list.total - list.names.length;
+  return html("span.tags", ...list.names.flatMap((name) => [tag(name), " "]), more > 0 && `and ${more} more`);
+}
+
+/** @param {string} text */
+function quiet(text) {
+  return html("p.quiet", text);
+}
+
+/**
+ * @param {string} label
+ * @param {List} list
+ * @returns {Child}
+ */
+function listing(label, list) {
+  return list.total > 0 && html("p.listing", html("span.quiet", label), " ", tags(list));
+}
+
+/**
+ * The DoR in as few characters as will do.
+ * @param {Answer | undefined} answer
+ */
+export function figure(answer) {
+  if (!answer) return "?";
+  return (answer.dor < answer.dor_max ? "≥" : "") + String(answer.dor).replace("-", "−");
+}
+
+/** @param {Answer} answer */
+function meaning({ dor, dor_max: most, lost }) {
+  if (dor < 0 && lost.total === 0) return "Something can no longer be determined.";
+  if (dor < 0) return `${lost.total} ${lost.total === 1 ? "value" : "values"} can no longer be determined.`;
+  if (dor === 0) return `One more failure ${most > 0 ? "may" : "can"} lose something.`;
+  return `Any ${dor === 1 ? "one sensor" : `${dor} sensors`} may fail with nothing lost.`;
+}
+
+/** @param {Answer} answer */
+function doubts({ warnings }) {
+  return warnings.map((warning) => html("p.doubt", `Note: ${warning}`));
+}
+
+/**
+ * What is lost, or what must not fail next.
+ * @param {Answer} answer
+ * @returns {Child}
+ */
+function danger({ dor_max: most, weakest, lost, advice }) {
+  if (most < 0) return listing("Lost", lost);
+  if (most > 0) return listing("Must not all fail", weakest);
+  return listing("Must not fail", advice && advice.at_risk.total > 0 ? advice.at_risk : weakest);
+}
+
+/**
+ * @param {Answer} answer
+ * @param {boolean} working
+ * @returns {Child[]}
+ */
+function details(answer, working) {
+  const { dor, dor_max: most, weakest, advice } = answer;
+  return [
+    html("p.meaning", meaning(answer)),
+    danger(answer),
+    !!advice && most > 0 && advice.at_risk.total > weakest.total && listing("At risk", advice.at_risk),
+    dor < most && quiet(`${dor} is proved; the DoR is at most ${most}.`),
+    working && quiet("The solver is still at work."),
+    ...doubts(answer),
+  ];
+}
+
+/** @param {Data} data */
+export function summary({ model, reason, working }) {
+  const { answer, level } = model;
+  const number = html("p.figure", html("strong", figure(answer)), " ", html("span", "DoR"));
+  const words = answer ? details(answer, working) : [html("p.meaning", `Nothing can be said: ${reason}.`)];
+  return html(`div.summary.${level}`, number, html("div.words", html("p.level", badge(level)), ...words));
+}
+
+/**
+ * @param {Answer} answer
+ * @returns {Child[]} Empty if no repair is known to help.
+ */
+function remedies({ dor, advice }) {
+  if (!advice) return [];
+  const { repair, together } = advice;
+  const goal = (/** @type {number} */ to) =>
+    dor < 0 ? `what is lost comes back, at DoR ${to}` : `the DoR rises to ${to}`;
+  return [
+    repair.total > 0 &&
+      html("p", repair.total > 1 ? "Repair any one of " : "Repair ", tags(repair), ` and ${goal(dor + 1)}.`),
+    together.total > 0 && html("p", "Repair all of ", tags(together), ` and ${goal(advice.together_dor)}.`),
+  ].filter(Boolean);
+}
+
+/**
+ * @param {Data} data
+ * @returns {Child[]}
+ */
+export function repairs({ model: { answer }, watches, sensors }) {
+  if (!answer) return [quiet("No advice while the level is unknown.")];
+  if (sensors.up === sensors.total) return [quiet("Nothing: every sensor is up.")];
+  const forWatches = watches.flatMap((watch) => {
+    const lines = watch.answer ? remedies(watch.answer) : [];
+    return lines.length > 0 ? [html("h3", "For ", html("bdi", watch.name)), ...lines] : [];
+  });
+  const { advice } = answer;
+  if (!advice) return [quiet("The advice for the whole plant is not worked out yet."), ...forWatches];
+  const forPlant = remedies(answer);
+  return [
+    ...forPlant,
+    forPlant.length === 0 && advice.complete && quiet("No repair would raise the whole plant's DoR."),
+    !advice.complete && quiet("The time limit cut this advice short."),
+    ...forWatches,
+  ];
+}
+
+/** @param {Scope[]} watches */
+export function watchList(watches) {
+  if (watches.length === 0) return quiet("None. Add a [[watch]] to follow the values that matter most.");
+  const worstFirst = ["unknown", "unobservable", "critical", "warning", "ok"];
+  const sorted = [...watches].sort((a, b) => worstFirst.indexOf(a.level) - worstFirst.indexOf(b.level));
+  const rows = sorted.map(({ name, level, answer }) =>
+    html(
+      "li",
+      html("p.row", html("bdi.name", name), badge(level), html("span.dor", `DoR ${figure(answer)}`)),
+      !!answer && level !== "ok" && danger(answer),
+      ...(answer ? doubts(answer) : [])
+    )
+  );
+  return html("ul", ...rows);
+}
+
+/**
+ * @param {Sensors} sensors
+ * @returns {Child[]}
+ */
+export function sensorList({ total, up, down, unknown, notes, not_in_model: strangers }) {
+  const rows = notes.map(({ name, state, reason }) =>
+    html("li", tag(name), " ", html("strong", state), " ", html("bdi.quiet", reason))
+  );
+  const unlisted = down + unknown - notes.length;
+  return [
+    html("p", html("strong", `${up} of ${total} up`), `, ${down} down, ${unknown} unknown`),
+    rows.length > 0 && html("ul", ...rows),
+    unlisted > 0 && quiet(`${unlisted} more are not listed.`),
+    listing("Heard of, but not in the model", { names: strangers.slice(0, 40), total: strangers.length }),
+  ];
+}
+
+/** @param {Alert[]} alerts */
+export function alertList(alerts) {
+  if (alerts.length === 0) return quiet("None since the daemon started.");
+  const rows = alerts.map(({ time, scope, level, message }) => {
+    const when = new Date(time).toLocaleString([], { dateStyle: "medium", timeStyle: "medium" });
+    const about = html("bdi.name", scope === "model" ? "whole plant" : scope);
+    return html("li", html("p.row", badge(level), about, html("span.quiet", when)), html("p", message));
+  });
+  return html("ul", ...rows.reverse());
+}

@@ -1,0 +1,61 @@
+#include "http/view.hpp"
+
+#include <utility>
+
+namespace dord::http {
+namespace {
+
+template <class Item>
+void append(std::shared_ptr<const std::vector<Item>>& items, Item item, std::size_t most) {
+  auto longer = std::make_shared<std::vector<Item>>();
+  longer->reserve(items->size() + 1);
+  longer->assign(items->begin() + (items->size() < most ? 0 : 1), items->end());
+  longer->push_back(std::move(item));
+  items = std::move(longer);
+}
+
+void forget_answer(ScopeStatus& scope) {
+  scope = {.name = scope.name, .warning = scope.warning, .critical = scope.critical};
+}
+
+}  // namespace
+
+void View::show(std::shared_ptr<const Snapshot> snapshot) {
+  if (snapshot_ && snapshot->taken > snapshot_->taken + stuck_after) note({snapshot_->taken + stuck_after});
+  const ScopeStatus& model = snapshot->status.model;
+  const bool known = snapshot->solver_alive && model.level != Level::unknown;
+  note(known ? Change{snapshot->taken, model.level, model.answer.dor} : Change{snapshot->taken});
+  snapshot_ = std::move(snapshot);
+}
+
+void View::record(const Alert& alert) {
+  append(alerts_, {alert.time, alert.scope, alert.level, alert.message}, kept_alerts);
+}
+
+View View::as_of(Time now) const {
+  if (!snapshot_) return *this;
+  const bool silent = now > snapshot_->taken + stuck_after;
+  if (!silent && snapshot_->solver_alive) return *this;
+
+  auto blind = std::make_shared<Snapshot>(*snapshot_);
+  forget_answer(blind->status.model);
+  for (ScopeStatus& watch : blind->status.watches) forget_answer(watch);
+  blind->status.reason = silent ? "the daemon has stopped responding" : "the solver has stopped responding";
+  blind->status.failed.clear();
+  blind->status.searching = blind->status.stale = false;
+  if (silent) blind->connected = false;
+
+  View view = *this;
+  if (silent) view.note({snapshot_->taken + stuck_after});
+  view.snapshot_ = std::move(blind);
+  view.stuck_ = true;
+  return view;
+}
+
+void View::note(const Change& change) {
+  const bool same =
+      !changes_->empty() && changes_->back().level == change.level && changes_->back().dor == change.dor;
+  if (!same) append(changes_, change, kept_changes);
+}
+
+}  // namespace dord::http

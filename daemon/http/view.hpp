@@ -1,0 +1,63 @@
+// What the web server knows: the newest snapshot, and the recent past.
+#pragma once
+
+#include <chrono>
+#include <cstddef>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "alerts/alert.hpp"
+#include "base/time.hpp"
+#include "report/status.hpp"
+
+namespace dord::http {
+
+/// Snapshots come every second. After this long without one, the daemon counts as stuck.
+inline constexpr std::chrono::seconds stuck_after{10};
+
+inline constexpr std::size_t kept_changes = 500;
+inline constexpr std::size_t kept_alerts = 20;
+
+/// The whole model's level and DoR from `since` until the next change. An unknown level has no DoR.
+struct Change {
+  Time since;
+  Level level = Level::unknown;
+  std::optional<int> dor;
+};
+
+struct PastAlert {
+  WallTime time;
+  std::string scope;
+  Level level = Level::unknown;
+  std::string message;
+};
+
+/// Cheap to copy, and a copy is safe to hand to another thread: the parts are replaced, never changed.
+class View {
+ public:
+  void show(std::shared_ptr<const Snapshot> snapshot);
+  void record(const Alert& alert);
+
+  /// What can be vouched for at `now`. If the daemon is stuck, that is no level at all.
+  View as_of(Time now) const;
+
+  /// Null until the first is shown.
+  const Snapshot* snapshot() const { return snapshot_.get(); }
+  /// True only in the result of `as_of`.
+  bool stuck() const { return stuck_; }
+  /// Both oldest first.
+  const std::vector<Change>& changes() const { return *changes_; }
+  const std::vector<PastAlert>& alerts() const { return *alerts_; }
+
+ private:
+  void note(const Change& change);
+
+  std::shared_ptr<const Snapshot> snapshot_;
+  bool stuck_ = false;
+  std::shared_ptr<const std::vector<Change>> changes_ = std::make_shared<std::vector<Change>>();
+  std::shared_ptr<const std::vector<PastAlert>> alerts_ = std::make_shared<std::vector<PastAlert>>();
+};
+
+}  // namespace dord::http

@@ -1,0 +1,1 @@
+dord_test(http dord_http test_support LABELS threads)
