@@ -1,0 +1,1 @@
+dord_test(demo test_support LABELS threads)
