@@ -212,6 +212,14 @@ void add_warnings(const Sections& in, Config& config) {
     config.warnings.push_back(printable(
         located(in.mqtt.place("port"), "port 8883 is usually for TLS, which is off; set ca_file to use it")));
   }
+  for (const SourceConfig& source : config.health) {
+    // A timeout is usually about three times the period.
+    if (source.format != Format::heartbeat || *source.timeout / 3 <= config.sensors.settle) continue;
+    config.warnings.push_back(
+        printable(located(source.origin,
+                          "these heartbeats may be further apart than settle_s, and their sensors unknown "
+                          "when settling ends; raise settle_s above the time between two")));
+  }
   if (config.solver.time_limit == Duration::zero()) {
     config.warnings.push_back(
         printable(located(in.solver.place("time_limit_s"),

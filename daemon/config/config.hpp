@@ -105,7 +105,8 @@ struct SourceConfig {
   bool operator==(const SourceConfig&) const = default;
 };
 
-/// A word in the form in which payloads and the lists `up` and `down` are compared: without letter case.
+/// A word in the form in which payloads and the lists `up` and `down` are compared: without letter case,
+/// and with 1.0 as 1.
 std::string health_word(std::string_view text);
 
 struct AlertsConfig {

@@ -97,6 +97,11 @@ std::string_view name_of(Format format) {
 }
 
 std::string health_word(std::string_view text) {
+  const std::size_t point = text.find_first_not_of("-0123456789");
+  if (point > 0 && point < text.size() && text[point] == '.' &&
+      text.find_first_not_of('0', point + 1) == std::string_view::npos) {
+    text = text.substr(0, point);
+  }
   // Folding also drops hyphens, which would make "-1" the same as "1".
   return is_ascii(text) ? lower_ascii(text) : folded(text);
 }

@@ -82,9 +82,9 @@ std::string filter_of(const SourceConfig& source) {
     SparkplugFilter parts = split_sparkplug(source.topic);
     return parts.prefix.append("/").append(parts.group).append("/+/").append(parts.node).append("/#");
   }
-  std::string filter = source.topic;
-  if (source.topic_names_sensor()) filter.replace(filter.find(sensor_level), sensor_level.size(), "+");
-  return filter;
+  const std::size_t name = source.topic.find(sensor_level);
+  if (name == std::string::npos) return source.topic;
+  return source.topic.substr(0, name) + '+' + source.topic.substr(name + sensor_level.size());
 }
 
 std::string_view sparkplug_device(const SourceConfig& source) {

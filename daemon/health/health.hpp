@@ -69,8 +69,10 @@ class Health {
   void connection_lost(Time now);
 
   /// Takes any bytes. Ignores the daemon's own topics, and those that match no source. `retained` is the
-  /// flag as received, which marks a replay. The wall clock only dates Sparkplug's rebirth requests.
-  void receive(std::string_view topic, std::string_view payload, bool retained, Time now, WallTime wall = {});
+  /// flag as received, which marks a replay.
+  void receive(std::string_view topic, std::string_view payload, bool retained, Time now);
+  /// The same for a message whose payload was too long to keep.
+  void receive_oversize(std::string_view topic, bool retained, Time now);
 
   /// When `tick` next has something to do, or Time::max(). It can move with every call.
   Time next_deadline() const;
@@ -91,7 +93,8 @@ class Health {
 
   /// Lines for the log, already limited in rate. They include the report made when settling ends.
   std::vector<std::string> take_warnings();
-  std::vector<HealthRequest> take_requests();
+  /// Sparkplug's rebirth requests, dated `wall`.
+  std::vector<HealthRequest> take_requests(WallTime wall);
 
   /// The first `most`, in the model's order. These two scan a byte for each sensor, unless there are none.
   std::vector<int> sensors_in(SensorState state, std::size_t most) const;
