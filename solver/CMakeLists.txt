@@ -6,6 +6,8 @@ add_library(cogirth STATIC ${sources})
 add_library(cogirth::cogirth ALIAS cogirth)
 set_target_properties(cogirth PROPERTIES POSITION_INDEPENDENT_CODE ON)
 target_compile_features(cogirth PUBLIC cxx_std_20)
+# Fused multiply-adds would let the same decimals round, and so merge and pivot, differently on ARM.
+target_compile_options(cogirth PRIVATE -ffp-contract=off)
 target_include_directories(cogirth
   PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>
   PRIVATE src)

@@ -1,0 +1,180 @@
+// The dense kernel: decides for each row in turn whether it is zero, eliminating as it goes.
+//
+// Level k holds the rows after k of them have been set to zero, so it is k columns narrower. A row is
+// brought to a level only when the search reaches it there, and most branches end within a few rows.
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <memory>
+#include <utility>
+#include <vector>
+
+#include "algebra/sparse_rows.hpp"
+
+namespace cogirth::detail {
+
+template <class Field>
+class DenseSweep {
+ public:
+  DenseSweep(const SparseRows<Field>& base, Sweep& sweep, Effort& effort)
+      : field_(base.field),
+        base_(base),
+        sweep_(sweep),
+        effort_(effort),
+        live_(static_cast<int>(sweep.rows.size())),
+        levels_(base.columns) {
+    const std::size_t rows = sweep.rows.size() + sweep.targets.size();
+    std::size_t cells = 0;
+    for (int width = 1; width <= base.columns; ++width) cells += (rows + 1) * width;
+    // Left uninitialised, as most of it is never reached.
+    cells_.reset(static_cast<Value*>(::operator new(cells * sizeof(Value))));
+    Value* next = cells_.get();
+    for (int depth = 0; depth < base.columns; ++depth) {
+      const int width = base.columns - depth;
+      levels_[depth] = {.rows = next + width, .pivot_row = next, .width = width};
+      next += (rows + 1) * width;
+    }
+  }
+
+  void run() {
+    descend(levels_.data(), 0, 0);
+    effort_.spend(steps_);
+  }
+
+ private:
+  using Value = typename Field::Value;
+
+  struct Level {
+    Value* rows;
+    /// The row that is set to zero on the way to the next level, negated except at `pivot_column`.
+    Value* pivot_row;
+    int width;
+    int pivot_column = 0;
+    /// The rows before this place are up to date, from where the level was entered.
+    int ready = 0;
+  };
+  struct Release {
+    void operator()(Value* cells) const { ::operator delete(cells); }
+  };
+
+  const Value* row(Level* level, int place) {
+    while (level->ready <= place) bring(level);
+    return level->rows + static_cast<std::ptrdiff_t>(place) * level->width;
+  }
+
+  /// Brings one more row to `level`. The last column takes the place of the one that is eliminated.
+  void bring(Level* level) {
+    const int place = level->ready++;
+    const int width = level->width;
+    Value* out = level->rows + static_cast<std::ptrdiff_t>(place) * width;
+    steps_ += width + 2;
+    if (level == levels_.data()) {
+      std::fill(out, out + width, Value{});
+      const int index = place < live_ ? sweep_.rows[place] : sweep_.targets[place - live_];
+      for (const Term<Field>& term : base_[index]) out[term.column] = term.value;
+      return;
+    }
+    const Field field = field_;
+    const Value* in = row(level - 1, place);
+    const Value* pivot_row = level[-1].pivot_row;
+    const int column = level[-1].pivot_column;
+    const Value factor = in[column];
+    const Value pivot = pivot_row[column];
+    const bool untouched = Field::is_zero(factor);
+    for (int to = 0; to < width; ++to) {
+      const int from = to == column ? width : to;
+      if (untouched) {
+        out[to] = in[from];
+      } else if constexpr (Field::exact) {
+        out[to] = field.dot(in[from], pivot, factor, pivot_row[from]);  // no division, which is slow
+      } else {
+        out[to] = field.add_product(in[from], factor, pivot_row[from]);
+      }
+    }
+  }
+
+  /// The column of a row's best pivot, or -1 if the row is zero.
+  static int pivot_column(const Value* values, int width) {
+    int best = -1;
+    double largest = 0;
+    for (int column = width - 1; column >= 0; --column) {
+      if (Field::size(values[column]) <= largest) continue;
+      if constexpr (Field::exact) return column;
+      largest = Field::size(values[column]);
+      best = column;
+    }
+    return best;
+  }
+
+  void set_pivot(Level* level, const Value* values, int column) const {
+    level->pivot_column = column;
+    if constexpr (Field::exact) {
+      for (int at = 0; at < level->width; ++at) level->pivot_row[at] = field_.negate(values[at]);
+      level->pivot_row[column] = values[column];
+    } else {
+      const Value scale = field_.negate(field_.inverse(values[column]));
+      for (int at = 0; at < level->width; ++at) level->pivot_row[at] = field_.multiply(values[at], scale);
+    }
+  }
+
+  bool over(int weight, int place) const { return weight > sweep_.allowed[place] || weight >= sweep_.limit; }
+
+  /// Nearly all the work is on the last level, where x is fixed. This tells without storing anything
+  /// whether setting the row at `place` to zero, on a level two columns wide, can lead to a light set.
+  bool last_level_is_light(Level* level, int place, int weight) {
+    const Field field = field_;
+    const Value* zero = row(level, place);
+    const Value x0 = zero[1];
+    const Value x1 = field.negate(zero[0]);
+    while (++place < live_) {
+      const Value* values = row(level, place);
+      steps_ += 2;
+      if (Field::is_zero(field.dot(values[0], x0, values[1], x1))) continue;
+      weight += sweep_.weights[place];
+      if (over(weight, place)) return false;
+    }
+    return true;
+  }
+
+  void descend(Level* level, int place, int weight) {
+    ++effort_.work.nodes;
+    if (steps_ > 1000) effort_.spend(std::exchange(steps_, 0));
+    const std::size_t failed_before = failed_.size();
+    for (; place < live_; ++place) {
+      const Value* values = row(level, place);
+      const int column = pivot_column(values, level->width);
+      if (column < 0) continue;
+      if (level->width > 2 || (level->width == 2 && last_level_is_light(level, place, weight))) {
+        set_pivot(level, values, column);
+        level[1].ready = place + 1;
+        descend(level + 1, place + 1, weight);
+      }
+      weight += sweep_.weights[place];
+      if (over(weight, place)) break;
+      failed_.push_back(sweep_.rows[place]);
+    }
+    if (place == live_ && weight < sweep_.limit && reaches_target(level)) sweep_.found(failed_, weight);
+    failed_.resize(failed_before);
+  }
+
+  bool reaches_target(Level* level) {
+    const int targets = static_cast<int>(sweep_.targets.size());
+    for (int target = 0; target < targets; ++target) {
+      if (pivot_column(row(level, live_ + target), level->width) >= 0) return true;
+    }
+    return targets == 0;
+  }
+
+  const Field field_;
+  const SparseRows<Field>& base_;
+  Sweep& sweep_;
+  Effort& effort_;
+  const int live_;
+  std::unique_ptr<Value, Release> cells_;
+  std::vector<Level> levels_;
+  std::vector<int> failed_;
+  std::int64_t steps_ = 0;
+};
+
+}  // namespace cogirth::detail

@@ -1,0 +1,183 @@
+#include "algebra/factored.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <tuple>
+
+#include "algebra/sparse_rows.hpp"
+#include "structure/column_order.hpp"
+
+namespace cogirth::detail {
+namespace {
+
+template <class Field>
+bool parallel(const Field& field, const ModelData& model, int a, int b) {
+  const int from_a = model.starts[a];
+  const int from_b = model.starts[b];
+  const int length = model.starts[a + 1] - from_a;
+  if (length != model.starts[b + 1] - from_b) return false;
+  const auto first_a = field.negate(model.value(field, from_a));
+  const auto first_b = model.value(field, from_b);
+  if (Field::is_zero(first_a) || Field::is_zero(first_b)) return false;
+  for (int at = 0; at < length; ++at) {
+    if (model.columns[from_a + at] != model.columns[from_b + at]) return false;
+    const auto cross =
+        field.dot(model.value(field, from_a + at), first_b, model.value(field, from_b + at), first_a);
+    if (!Field::is_zero(cross)) return false;
+  }
+  return true;
+}
+
+/// Sorts the sensors so that parallel ones are neighbours. A pair that this misses costs only time.
+std::vector<int> by_direction(const ModelData& model) {
+  Pattern first_columns{model.variables};
+  std::vector<std::pair<std::uint64_t, double>> keys(model.sensors);
+  for (int sensor = 0; sensor < model.sensors; ++sensor) {
+    const int first = model.starts[sensor];
+    auto& [shape, slope] = keys[sensor];
+    for (int at = first + 1; at < model.starts[sensor + 1]; ++at) {
+      shape = mix(shape, model.columns[at]);
+      slope += scatter(model.columns[at]) * model.values[at] / model.values[first];
+    }
+    if (std::isnan(slope)) slope = 0;
+    if (first < model.starts[sensor + 1]) first_columns.indices.push_back(model.columns[first]);
+    first_columns.end_row();
+  }
+  Pattern sensors = transposed(first_columns);
+  for (int column = 0; column < model.variables; ++column) {
+    std::sort(sensors.indices.begin() + sensors.starts[column],
+              sensors.indices.begin() + sensors.starts[column + 1],
+              [&](int a, int b) { return std::tie(keys[a], a) < std::tie(keys[b], b); });
+  }
+  return std::move(sensors.indices);
+}
+
+template <class Field>
+void merge_parallel_sensors(const Field& field, const ModelData& model, Factored& factored) {
+  factored.element_of.assign(model.sensors, -1);
+  Pattern membership;
+  int leader = -1;
+  for (const int sensor : by_direction(model)) {
+    if (leader < 0 || !parallel(field, model, leader, sensor)) {
+      leader = sensor;
+      ++membership.columns;
+    }
+    factored.element_of[sensor] = membership.columns - 1;
+  }
+  for (const int element : factored.element_of) {
+    if (element >= 0) membership.indices.push_back(element);
+    membership.end_row();
+  }
+  factored.sensors_of = transposed(membership);
+  for (int element = 0; element < factored.first_balance(); ++element) {
+    factored.weights.push_back(factored.sensors_of.length(element));
+  }
+  factored.weights.insert(factored.weights.end(), model.balances, unfailing);
+  factored.first_variable = static_cast<int>(factored.weights.size());
+  factored.weights.insert(factored.weights.end(), model.variables, 0);
+}
+
+/// The given rows of the model, then a row for each variable. `order` gets the variable of each column.
+template <class Field>
+std::unique_ptr<Matrix> ordered_matrix(const Field& field, const ModelData& model, std::span<const int> rows,
+                                       std::span<const int> weights, std::vector<int>& order) {
+  Pattern pattern{model.variables};
+  for (const int row : rows) {
+    pattern.indices.insert(pattern.indices.end(), model.columns.begin() + model.starts[row],
+                           model.columns.begin() + model.starts[row + 1]);
+    pattern.end_row();
+  }
+  order = column_order(pattern, weights);
+  std::vector<int> place(model.variables);
+  for (int column = 0; column < model.variables; ++column) place[order[column]] = column;
+
+  SparseRows<Field> numbers{field, model.variables};
+  numbers.terms.reserve(pattern.indices.size() + place.size());
+  int element = 0;
+  for (const int row : rows) {
+    for (int at = model.starts[row]; at < model.starts[row + 1]; ++at) {
+      numbers.add(place[model.columns[at]], model.value(field, at));
+    }
+    numbers.end_row(element++);
+  }
+  for (const int column : place) {
+    numbers.add(column, field.one());
+    numbers.end_row(element++);
+  }
+  return make_matrix(std::move(numbers));
+}
+
+/// Works on the transpose, where a flowsheet's rows have two entries and elimination adds none.
+template <class Field>
+int rank_of_balances(const Field& field, const ModelData& model, const std::size_t* memory_limit,
+                     Effort& effort) {
+  if (model.balances == 0) return 0;
+  const int first = model.starts[model.sensors];
+  Pattern entries{model.variables, first_indices(model.starts.back() - first + 1), {}};
+  entries.indices.assign(model.columns.begin() + first, model.columns.end());
+  std::vector<int> balance_of;
+  for (int balance = 0; balance < model.balances; ++balance) {
+    balance_of.resize(model.starts[model.sensors + balance + 1] - first, balance);
+  }
+  const Pattern entries_of = transposed(entries);
+  SparseRows<Field> numbers{field, model.balances};
+  for (int variable = 0; variable < model.variables; ++variable) {
+    for (const int entry : entries_of[variable])
+      numbers.add(balance_of[entry], model.value(field, first + entry));
+    numbers.end_row(0);
+  }
+  const std::vector<int> weights{1};
+  std::vector<int> basis;
+  make_matrix(std::move(numbers))->tableau(memory_limit)->factor(weights, basis, effort);
+  return static_cast<int>(basis.size());
+}
+
+template <class Field>
+Factored factor_in(const Field& field, const ModelData& model, const std::size_t* memory_limit,
+                   Effort& effort) {
+  Factored factored;
+  merge_parallel_sensors(field, model, factored);
+  std::vector<int> rows;
+  for (int element = 0; element < factored.first_balance(); ++element)
+    rows.push_back(factored.sensors_of[element][0]);
+  for (int row = model.sensors; row < model.rows(); ++row) rows.push_back(row);
+  std::vector<int> order;
+  std::unique_ptr<Matrix> matrix = ordered_matrix(field, model, rows, factored.weights, order);
+
+  std::vector<int> basis;
+  const NullSpace unseen = matrix->tableau(memory_limit)->factor(factored.weights, basis, effort);
+  factored.determined.assign(model.variables, true);
+  for (const int row : unseen.rows) factored.determined[row - factored.first_variable] = false;
+  std::vector<int> columns;
+  for (int column = 0; column < model.variables; ++column) {
+    if (std::binary_search(unseen.essential.begin(), unseen.essential.end(), column)) continue;
+    columns.push_back(column);
+    factored.kept.push_back(order[column]);
+  }
+  if (!unseen.essential.empty()) matrix = matrix->part(matrix->elements, columns);
+  factored.rank = matrix->columns() - rank_of_balances(field, model, memory_limit, effort);
+
+  // A dense matrix has nothing to lose by a change of coordinates, and much to gain: a computed null
+  // space turns back into its sparse network, and no later question starts with a dense elimination.
+  const double cells = static_cast<double>(factored.first_variable) * matrix->columns();
+  if (factored.rank > 0 && matrix->pattern.starts[factored.first_variable] > cells / 2) {
+    matrix = matrix->in_basis(factored.weights, memory_limit, effort);
+  }
+  factored.matrix = std::move(matrix);
+  return factored;
+}
+
+}  // namespace
+
+Factored factor(const ModelData& model, int prime, const std::size_t* memory_limit, Effort& effort) {
+  if (!model.exact) return factor_in(Real(model.tolerance), model, memory_limit, effort);
+  Factored first = factor_in(Modular(prime), model, memory_limit, effort);
+  first.prime = prime;
+  // Full column rank modulo a prime is a proof. A lack of it is not.
+  if (static_cast<int>(first.kept.size()) == model.variables) return first;
+  Factored second = factor_in(Modular(1 - prime), model, memory_limit, effort);
+  second.prime = 1 - prime;
+  return second.kept.size() > first.kept.size() ? std::move(second) : std::move(first);
+}
+
+}  // namespace cogirth::detail

@@ -1,0 +1,193 @@
+// The Tableau for one kind of number: cuts, null spaces and the change to a basis.
+#pragma once
+
+#include <algorithm>
+#include <utility>
+#include <vector>
+
+#include "algebra/spanner.hpp"
+#include "numbers/real.hpp"
+
+namespace cogirth::detail {
+
+template <class Field>
+class SparseTableau final : public Tableau {
+ public:
+  SparseTableau(const SparseRows<Field>& base, const Matrix& matrix, const std::size_t* memory_limit)
+      : base_(base),
+        matrix_(matrix),
+        overlay_(base, matrix, memory_limit),
+        spanner_(overlay_, matrix.columns()) {}
+
+  void begin(std::span<const int> weights, int first_column, Effort& effort) override {
+    overlay_.begin(weights, 1, first_column, effort);
+  }
+
+  int target_row(int row) override { return overlay_.add_row(base_[row]); }
+
+  int target_column(int column) override {
+    const Term<Field> term{column, overlay_.field.one()};
+    return overlay_.add_row({&term, 1});
+  }
+
+  bool cut(int target, std::vector<int>& columns) override {
+    constexpr std::size_t nearby = 256;
+    spanner_.pivots.clear();
+    int outcome = spanner_.resolve(target, nearby);
+    if (outcome == undecided && spanned_at_all(target)) outcome = spanner_.resolve(target);
+    if (outcome != spanned) return false;
+    columns.clear();
+    for (const Term<Field>& term : overlay_.row(target)) {
+      if (!overlay_.is_dead(term.column)) columns.push_back(term.column);
+    }
+    return true;
+  }
+
+  int row_in(int column) const override { return overlay_.row_in(column); }
+  void strike(int column) override { overlay_.strike(column); }
+  void release(int column) override { overlay_.release(column); }
+  void checkpoint() override { overlay_.checkpoint(); }
+  void undo() override { overlay_.undo(); }
+
+  NullSpace null_space(const NullSpaceQuery& query, Effort& effort) override {
+    begin_untracked(query.weights, query.least_weight, effort);
+    if constexpr (!Field::exact) overlay_.field = Real(std::min(base_.field.tolerance() * query.slack, 1.0));
+    for (const int row : query.excluded) overlay_.set_role(row, Role::retired);
+    for (const int row : query.candidates) overlay_.set_role(row, Role::passive);
+    NullSpace space;
+    std::vector<int> parameters;
+    for (const int row : query.candidates) {
+      const int column = spanner_.resolve(row);
+      overlay_.set_role(row, Role::retired);
+      if (column == spanned) continue;
+      space.essential.push_back(row);
+      parameters.push_back(column);
+      if (query.one_vector) break;
+      overlay_.pivot(row, column);  // so that the other candidates count only if they see something more
+    }
+    evaluate(parameters, space);
+    return space;
+  }
+
+  NullSpace factor(std::span<const int> weights, std::vector<int>& basis, Effort& effort) override {
+    begin_untracked(weights, 1, effort);
+    NullSpace space{.essential = eliminate_columns()};
+    basis.clear();
+    for (const auto& pivot : spanner_.pivots) basis.push_back(pivot.row);
+    evaluate(space.essential, space);
+    return space;
+  }
+
+  /// Needs full column rank. The columns that balances take are left out.
+  SparseRows<Field> in_basis(std::span<const int> weights, Effort& effort) {
+    begin(weights, 0, effort);
+    for (int row = 0; row < matrix_.rows(); ++row) {
+      if (!overlay_.usable(row)) overlay_.set_role(row, Role::passive);
+    }
+    eliminate_columns();
+    SparseRows<Field> rows{base_.field, 0};
+    std::vector<int> place(matrix_.columns(), -1);
+    std::vector<int> place_of_row(matrix_.rows(), -1);
+    for (int column = 0; column < matrix_.columns(); ++column) {
+      if (!overlay_.is_dead(column)) place[column] = place_of_row[row_in(column)] = rows.columns++;
+    }
+    for (int row = 0; row < matrix_.rows(); ++row) {
+      if (place_of_row[row] >= 0) {
+        rows.add(place_of_row[row], base_.field.one());
+      } else if (overlay_.role(row) != Role::retired) {
+        for (const Term<Field>& term : overlay_.row(row)) {
+          if (place[term.column] >= 0) rows.add(place[term.column], term.value);
+        }
+      }
+      rows.end_row(matrix_.elements[row]);
+    }
+    return rows;
+  }
+
+ private:
+  using Value = typename Field::Value;
+  using Role = typename Overlay<Field>::Role;
+  static constexpr int spanned = Spanner<Field>::spanned;
+  static constexpr int undecided = Spanner<Field>::undecided;
+
+  void begin_untracked(std::span<const int> weights, int least_weight, Effort& effort) {
+    overlay_.begin(weights, least_weight, 0, effort);
+    overlay_.tracking = false;
+    spanner_.pivots.clear();
+  }
+
+  /// A cut may have half the plant behind it. Finding that out without tracking takes linear time.
+  bool spanned_at_all(int target) {
+    overlay_.checkpoint();
+    overlay_.tracking = false;
+    const bool result = spanner_.resolve(target) == spanned;
+    overlay_.tracking = true;
+    overlay_.undo();
+    return result;
+  }
+
+  /// Pivots on every column that can be, and strikes and returns the others.
+  std::vector<int> eliminate_columns() {
+    std::vector<int> dependent;
+    for (int column = 0; column < matrix_.columns(); ++column) {
+      if (!overlay_.is_free(column)) continue;
+      const int target = target_column(column);
+      const bool determined = spanner_.resolve(target) == spanned;
+      overlay_.set_role(target, Role::retired);
+      if (determined) continue;
+      dependent.push_back(column);
+      overlay_.strike(column);
+    }
+    return dependent;
+  }
+
+  Value product(std::span<const Term<Field>> row) const {
+    Value sum{};
+    for (const Term<Field>& term : row) {
+      const Value x = x_[term.column];
+      if (!Field::is_zero(x)) sum = overlay_.field.add_product(sum, term.value, x);
+    }
+    return sum;
+  }
+
+  /// Gives the parameters generic values, substitutes back through the pivots, and lists what sees it.
+  void evaluate(std::vector<int> moved, NullSpace& space) {
+    if (moved.empty()) return;
+    const Field& field = overlay_.field;
+    x_.resize(matrix_.columns());
+    for (const int column : moved) x_[column] = field.generic(column);
+    for (auto pivot = spanner_.pivots.rbegin(); pivot != spanner_.pivots.rend(); ++pivot) {
+      const auto row = overlay_.row(pivot->row);
+      const Value rest = product(row);
+      if (Field::is_zero(rest)) continue;
+      x_[pivot->column] =
+          field.negate(field.multiply(rest, field.inverse(find_term(row, pivot->column)->value)));
+      moved.push_back(pivot->column);
+    }
+    // Rows that had to be zero are zero: those still usable, and those pivoted on.
+    for (const auto& pivot : spanner_.pivots) overlay_.set_role(pivot.row, Role::usual);
+    std::vector<int> touched;
+    for (const int column : moved) {
+      for (const int row : matrix_.by_column[column]) {
+        if (!overlay_.usable(row)) touched.push_back(row);
+      }
+    }
+    std::sort(touched.begin(), touched.end());
+    touched.erase(std::unique(touched.begin(), touched.end()), touched.end());
+    for (const int row : touched) {
+      const Value value = product(base_[row]);
+      if (Field::is_zero(value)) continue;
+      space.rows.push_back(row);
+      if constexpr (!Field::exact) space.values.push_back(value.value);
+    }
+    for (const int column : moved) x_[column] = Value{};
+  }
+
+  const SparseRows<Field>& base_;
+  const Matrix& matrix_;
+  Overlay<Field> overlay_;
+  Spanner<Field> spanner_;
+  std::vector<Value> x_;  // zero between calls
+};
+
+}  // namespace cogirth::detail

@@ -1,0 +1,80 @@
+// A factored model under its present health, with the scopes that have been asked about.
+#pragma once
+
+#include <map>
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "answer/rank_test.hpp"
+#include "answer/scope.hpp"
+#include "cogirth/solver.hpp"
+#include "search/blocks.hpp"
+
+namespace cogirth::detail {
+
+/// Thrown when, among decimals, a search finds rank lost that the rank test found kept.
+struct Borderline {};
+
+class Engine {
+ public:
+  /// All three references must outlive it. It keeps `down` current.
+  Engine(const ModelData& model, const Options& options, std::vector<bool>& down, int prime, Effort& effort);
+
+  void set_down(int sensor, bool down);
+
+  Determined determined(int variable, Effort& effort);
+
+  /// Throws Error for a question that has no answer.
+  Scope& scope(Watch watch, Effort& effort);
+
+  /// Runs the rank test, and answers if the scope has lost something.
+  std::optional<Answer> answer_if_lost(const Scope& scope, Effort& effort);
+  /// The answer for a scope that has lost nothing.
+  Answer answer(int lower, const Witness& witness, const Effort& effort) const;
+
+  /// A witness for a scope that has lost nothing, found with little effort.
+  Witness first_witness(const Scope& scope, Effort& effort);
+
+  Task task(Scope& scope) const { return {whole_, scope.targets, weights_, scope.ledger}; }
+  /// Null if the model is best taken as one block.
+  const Layout* layout();
+  /// The scope's prover, up to date with health.
+  Prover& prover(Scope& scope);
+  /// Tells apart the ways in which provers may split the search, and so whose proofs they can read.
+  std::uint64_t plan_hash();
+
+  std::size_t cache_bytes() const;
+  /// Brings the cache within `bytes`, at the cost of the scopes that were used longest ago.
+  void trim(std::size_t bytes);
+
+  const ModelData& model() const { return model_; }
+  const Factored& factored() const { return factored_; }
+  const Weights& weights() const { return weights_; }
+  const std::vector<bool>& down() const { return down_; }
+  RankTest& rank_test() { return rank_test_; }
+  std::uint64_t next_seed() { return ++seeds_; }
+
+  /// By watch, as it was asked but ascending.
+  using Scopes = std::map<std::vector<int>, std::unique_ptr<Scope>>;
+  Scopes& scopes() { return scopes_; }
+
+ private:
+  void reweigh(int sensor, int by);
+  std::vector<int> lightest_column() const;
+
+  const ModelData& model_;
+  const Options& options_;
+  std::vector<bool>& down_;
+  Factored factored_;
+  std::shared_ptr<Piece> whole_;
+  Weights weights_;
+  RankTest rank_test_;
+  bool sought_layout_ = false;
+  std::optional<Layout> layout_;
+  Scopes scopes_;
+  std::uint64_t uses_ = 0;
+  std::uint64_t seeds_ = 0;
+};
+
+}  // namespace cogirth::detail

@@ -1,0 +1,77 @@
+// All that is known of one question, the whole model or a watch, from earlier solves.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <set>
+#include <vector>
+
+#include "answer/rank_test.hpp"
+#include "search/proofs.hpp"
+#include "search/prover.hpp"
+
+namespace cogirth::detail {
+
+/// The witnesses found so far; those that were last the lightest are kept.
+class Witnesses {
+ public:
+  /// Null if there is none. Valid until the next call.
+  const Witness* lightest(const Weights& weights) {
+    auto best = all_.end();
+    int least = unfailing;
+    for (auto witness = all_.begin(); witness != all_.end(); ++witness) {
+      if (const int weight = weights.sum(*witness); weight <= least) {
+        least = weight;
+        best = witness;
+      }
+    }
+    if (best == all_.end()) return nullptr;
+    std::rotate(best, best + 1, all_.end());
+    return &all_.back();
+  }
+
+  void add(Witness witness) {
+    constexpr std::size_t most = 128;
+    if (all_.size() >= most) drop_oldest();
+    bytes_ += size_of(witness);
+    all_.push_back(std::move(witness));
+  }
+
+  void drop_oldest() {
+    bytes_ -= size_of(all_.front());
+    all_.erase(all_.begin());
+  }
+
+  const std::vector<Witness>& all() const { return all_; }
+  std::size_t bytes() const { return bytes_; }
+
+ private:
+  static std::size_t size_of(const Witness& witness) {
+    return sizeof(Witness) + 16 + witness.size() * sizeof(int);
+  }
+
+  std::vector<Witness> all_;
+  std::size_t bytes_ = 0;
+};
+
+struct Scope {
+  /// The watched variables that can be lost, and their rows. None for the whole model.
+  std::vector<int> variables;
+  std::vector<int> targets;
+
+  Witnesses witnesses;
+  /// Earlier answers: k failures lower the cogirth by at most k.
+  Proofs proofs;
+
+  Ledger ledger;
+  std::unique_ptr<Prover> prover;
+  /// Changes that the prover has not been told of.
+  std::set<int> touched;
+
+  std::uint64_t last_used = 0;
+
+  std::size_t bytes() const { return ledger.bytes + witnesses.bytes() + proofs.bytes(); }
+};
+
+}  // namespace cogirth::detail

@@ -1,0 +1,28 @@
+// Runs a published method between the rank test and the check of its witnesses. It gets nothing from
+// the default method's search or cache, so that its answer is a second opinion.
+#pragma once
+
+#include <cstddef>
+#include <memory>
+
+#include "answer/engine.hpp"
+#include "methods/method.hpp"
+
+namespace cogirth::detail {
+
+class SecondOpinion {
+ public:
+  SecondOpinion(const Model& model, const Options& options) : method_(make_method(model, options)) {}
+
+  /// For the whole model, when it has lost nothing.
+  Answer solve(Engine& engine, const Scope& scope, Effort& effort);
+
+  std::size_t cache_bytes() const { return method_->cache_bytes() + earlier_.bytes(); }
+
+ private:
+  std::unique_ptr<PublishedMethod> method_;
+  /// The method's own earlier answers, which give a floor while it runs and if it is cut short.
+  Proofs earlier_;
+};
+
+}  // namespace cogirth::detail

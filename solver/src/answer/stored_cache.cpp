@@ -1,0 +1,100 @@
+#include "answer/stored_cache.hpp"
+
+#include <utility>
+
+namespace cogirth::detail {
+namespace {
+
+constexpr std::uint64_t format = 1;
+constexpr std::size_t checksum_size = 8;
+
+std::string checksum(std::string_view bytes) {
+  std::uint64_t hash = 0;
+  for (const char byte : bytes) hash = mix(hash, static_cast<unsigned char>(byte));
+  std::string text;
+  for (; text.size() < checksum_size; hash >>= 8) text.push_back(static_cast<char>(hash & 0xff));
+  return text;
+}
+
+std::uint64_t elements_hash(const Engine& engine) {
+  std::uint64_t hash = 0;
+  for (const int element : engine.factored().element_of) hash = mix(hash, element + 1);
+  return hash;
+}
+
+void save_scopes(Engine& engine, ByteWriter& out) {
+  out.number(elements_hash(engine));
+  out.number(engine.plan_hash());
+  out.number(engine.scopes().size());
+  for (const auto& [watch, scope] : engine.scopes()) {
+    out.list(watch);
+    out.number(scope->witnesses.all().size());
+    for (const Witness& witness : scope->witnesses.all()) out.list(witness);
+    scope->proofs.save(out);
+    ByteWriter prover;
+    if (scope->prover) scope->prover->save(prover);
+    out.text(prover.bytes);
+  }
+}
+
+void load_scopes(Engine& engine, ByteReader& in, Effort& effort) {
+  const bool same_elements = in.number() == elements_hash(engine);
+  const bool same_plan = in.number() == engine.plan_hash();
+  for (int scopes = in.count(); scopes > 0; --scopes) {
+    if (!same_elements) throw Damaged{};
+    Scope& scope = engine.scope(in.list(engine.model().variables), effort);
+    if (scope.prover) throw Damaged{};
+    for (int witnesses = in.count(); witnesses > 0; --witnesses) {
+      scope.witnesses.add(in.list(engine.factored().first_balance()));
+    }
+    scope.proofs.load(in, engine.weights());
+    if (const std::string_view text = in.text(); same_plan && !text.empty()) {
+      ByteReader prover(text);
+      engine.prover(scope).load(prover);
+    }
+  }
+}
+
+}  // namespace
+
+std::string save_cache(Engine* engine, std::uint64_t fingerprint) {
+  ByteWriter out;
+  out.number(format);
+  out.number(fingerprint);
+  if (engine != nullptr) {
+    save_scopes(*engine, out);
+  } else {
+    out.bytes.append(3, '\0');  // no hashes, and no scopes
+  }
+  return out.bytes + checksum(out.bytes);
+}
+
+bool cache_fits(std::string_view bytes, std::uint64_t fingerprint) {
+  if (bytes.size() < checksum_size) return false;
+  const std::string_view body = bytes.substr(0, bytes.size() - checksum_size);
+  if (!bytes.ends_with(checksum(body))) return false;
+  try {
+    ByteReader in(body);
+    return in.number() == format && in.number() == fingerprint;
+  } catch (const Damaged&) {
+    return false;
+  }
+}
+
+bool load_cache(Engine& engine, std::string_view bytes, Effort& effort) {
+  Engine::Scopes before = std::exchange(engine.scopes(), {});
+  try {
+    ByteReader in(bytes.substr(0, bytes.size() - checksum_size));
+    in.number();
+    in.number();
+    load_scopes(engine, in, effort);
+    return true;
+  } catch (const Damaged&) {
+    engine.scopes() = std::move(before);
+  } catch (const Error&) {  // a watch that makes no sense
+    engine.scopes() = std::move(before);
+  }
+  return false;
+}
+
+}  // namespace cogirth::detail

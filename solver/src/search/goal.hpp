@@ -1,0 +1,31 @@
+// What a search is asked to do, and where it reports what it finds.
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <functional>
+#include <limits>
+#include <span>
+#include <vector>
+
+namespace cogirth::detail {
+
+/// A light set is a set of live elements, lighter than `ceiling`, whose failure loses something.
+/// A search must report a lightest one if any is lighter than `limit()`, and may look further.
+struct Goal {
+  int need = 0;
+  int ceiling = 0;
+  /// Lowers `ceiling` to the set's weight, unless sets are being collected.
+  std::function<void(std::span<const int> elements, int weight)> found;
+
+  /// If given, every light set is wanted that has an element not marked here.
+  const std::vector<bool>* collected = nullptr;
+  /// A cut search throws OverBudget once this much effort is spent.
+  std::int64_t budget_end = std::numeric_limits<std::int64_t>::max();
+
+  int limit() const { return std::min(need, ceiling); }
+};
+
+struct OverBudget {};
+
+}  // namespace cogirth::detail

@@ -1,0 +1,156 @@
+#include "search/kernel.hpp"
+
+#include <algorithm>
+#include <cstdint>
+
+#include "numbers/hash.hpp"
+
+namespace cogirth::detail {
+
+bool Kernel::fits(const Matrix& matrix) {
+  const double columns = matrix.columns();
+  return columns <= 128 && matrix.rows() * columns * columns <= 4e6;
+}
+
+Kernel::Kernel(const Task& task) : task_(task), matrix_(task.piece->matrix()), account_(task.ledger) {
+  for (int row = 0; row < matrix_.rows(); ++row) {
+    const int weight = task.weights.full(matrix_.elements[row]);
+    if (weight >= unfailing) {
+      balances_.push_back(row);
+    } else if (weight > 0) {
+      ring_.push_back(row);
+      support_.push_back(matrix_.elements[row]);
+    }
+  }
+  // Neighbours in a file tend to be dependent, and an arc is the better the more rank it has.
+  std::sort(ring_.begin(), ring_.end(), [](int a, int b) { return mix(0, a) < mix(0, b); });
+}
+
+double Kernel::cost(int limit) const {
+  const int rank = std::max(1, matrix_.columns() - static_cast<int>(balances_.size()));
+  const auto live = std::count_if(ring_.begin(), ring_.end(), [&](int row) { return weight_of(row) > 0; });
+  const double rows = std::max<double>(1, live);
+  const double mean_weight = std::max(1, task_.weights.sum(support_)) / rows;
+  // paths[z]: the ways to reach the present row with z of the earlier ones set to zero.
+  std::vector<double> paths(rank);
+  paths[0] = 1;
+  const double columns = matrix_.columns();
+  double steps = rows + static_cast<double>(balances_.size()) * columns * columns / 2;
+  bool any = true;
+  for (int place = 0; place < live && any; ++place) {
+    any = false;
+    const double allowed = place * (limit / rows);
+    for (int zeros = std::min(place, rank - 1); zeros >= 0; --zeros) {
+      const double width = rank - zeros;
+      steps += paths[zeros] * (width * width + 4);
+      if (zeros + 1 < rank) paths[zeros + 1] += paths[zeros];
+      any = any || paths[zeros] > 0;
+      if ((place + 1 - zeros) * mean_weight > allowed) paths[zeros] = 0;
+    }
+  }
+  return steps * std::min<double>(limit, rows);
+}
+
+int Kernel::floor() {
+  if (!floor_) floor_ = proofs_.floor(task_.weights);
+  return *floor_;
+}
+
+/// Goes beyond the need while that costs little more, so that deepening does not repeat cheap levels.
+int Kernel::worthwhile_limit(const Goal& goal) const {
+  int limit = goal.limit();
+  if (limit == goal.ceiling) return limit;
+  const double affordable = std::max(2e4, 2 * cost(limit));
+  const int highest = std::min(goal.ceiling, task_.weights.sum(support_) + 1);
+  for (int step = (highest - limit + 1) / 2; step > 0;) {
+    if (limit + step <= highest && cost(limit + step) <= affordable) {
+      limit += step;
+    } else {
+      step /= 2;
+    }
+  }
+  return limit;
+}
+
+bool Kernel::all_collected(const Goal& goal) const {
+  return goal.collected != nullptr && std::all_of(support_.begin(), support_.end(), [&](int element) {
+           return (*goal.collected)[element] || task_.weights[element] == 0;
+         });
+}
+
+void Kernel::raise(Goal& goal, Effort& effort) {
+  if (floor() >= goal.limit() || all_collected(goal)) return;
+  Sweep sweep{.targets = task_.targets, .limit = worthwhile_limit(goal)};
+  const int arcs = sweep.limit;
+  int bound = arcs;
+  std::vector<int> elements;
+  sweep.found = [&](std::span<const int> rows, int weight) {
+    elements.clear();
+    for (const int row : rows) elements.push_back(matrix_.elements[row]);
+    bound = std::min(bound, weight);
+    goal.found(elements, weight);
+    // Cutting the sweeps short proves nothing new: the floor, or the scope's own proof, is that high.
+    const bool nothing_left = goal.collected != nullptr ? all_collected(goal) : weight <= *floor_;
+    sweep.limit = nothing_left ? 0 : std::min(sweep.limit, goal.ceiling);
+  };
+  sweep_round(sweep, effort);
+  bound = std::min(bound, sweep.limit);
+  if (bound <= floor()) return;
+  proofs_.add(bound, support_, task_.weights);
+  settle(std::min(arcs, static_cast<int>(ring_.size())));
+}
+
+void Kernel::sweep_round(Sweep& sweep, Effort& effort) const {
+  const int arcs = sweep.limit;
+  const std::int64_t total = task_.weights.sum(support_);
+  std::vector<int> live;
+  std::vector<int> arc_of;
+  std::int64_t before = 0;
+  for (const int row : ring_) {
+    if (weight_of(row) == 0) continue;
+    live.push_back(row);
+    arc_of.push_back(static_cast<int>(before * arcs / total));
+    before += weight_of(row);
+  }
+  const int count = static_cast<int>(live.size());
+  for (int start = 0; start < std::max(count, 1) && sweep.limit > 0; ++start) {
+    if (start > 0 && arc_of[start] == arc_of[start - 1]) continue;
+    // Starting at the first of any empty arcs before this row allows the most, and so covers the others.
+    const int first_arc = count == 0 ? 0 : arc_of[(start + count - 1) % count] + 1;
+    sweep.rows = balances_;
+    sweep.weights.assign(balances_.size(), unfailing);
+    sweep.allowed.assign(balances_.size(), 0);
+    for (int step = 0; step < count; ++step) {
+      const int place = (start + step) % count;
+      sweep.rows.push_back(live[place]);
+      sweep.weights.push_back(weight_of(live[place]));
+      sweep.allowed.push_back((arc_of[place] - first_arc + arcs) % arcs);
+    }
+    ++effort.work.new_cuts;  // the first rows of a sweep are a basis, and it branches on that cut
+    effort.spend(count);
+    matrix_.sweep(sweep, effort);
+  }
+}
+
+void Kernel::settle(int cuts) {
+  floor_.reset();
+  account_.set({proofs_.bytes(), cuts});
+}
+
+void Kernel::shed(std::size_t bytes) {
+  if (!account_.over(bytes)) return;
+  proofs_ = {};
+  settle(0);
+}
+
+void Kernel::save(ByteWriter& out) const {
+  proofs_.save(out);
+  out.number(account_.own().cuts);
+}
+
+void Kernel::load(ByteReader& in) {
+  proofs_.load(in, task_.weights);
+  settle(in.below(ring_.size() + 1));
+}
+
+}  // namespace cogirth::detail

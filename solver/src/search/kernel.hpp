@@ -1,0 +1,51 @@
+// The prover for a small dense matrix, where cuts are too long to be worth packing.
+//
+// To rule out every cocircuit lighter than L, put the rows in a ring and cut it into L arcs. By the cycle
+// lemma, a set lighter than L has a starting arc from which, for every t, the first t arcs hold less than
+// t of its weight. So L sweeps round the ring find it, and each must set rows to zero from the very first,
+// which soon fixes x. With L disjoint bases for arcs, no sweep branches at all.
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "search/proofs.hpp"
+#include "search/prover.hpp"
+
+namespace cogirth::detail {
+
+class Kernel final : public Prover {
+ public:
+  /// A sweep's memory grows with the rows and the square of the columns.
+  static bool fits(const Matrix& matrix);
+
+  explicit Kernel(const Task& task);
+
+  /// The steps that ruling out all below `limit` would take, if the matrix were generic.
+  double cost(int limit) const;
+
+  void touch(int /*element*/) override { floor_.reset(); }
+  int floor() override;
+  void raise(Goal& goal, Effort& effort) override;
+  void shed(std::size_t bytes) override;
+  void save(ByteWriter& out) const override;
+  void load(ByteReader& in) override;
+
+ private:
+  int weight_of(int row) const { return task_.weights[matrix_.elements[row]]; }
+  int worthwhile_limit(const Goal& goal) const;
+  bool all_collected(const Goal& goal) const;
+  void sweep_round(Sweep& sweep, Effort& effort) const;
+  void settle(int cuts);
+
+  const Task task_;
+  const Matrix& matrix_;
+  std::vector<int> balances_;
+  std::vector<int> ring_;     // the rows of sensors
+  std::vector<int> support_;  // and their elements
+  Proofs proofs_;
+  std::optional<int> floor_;
+  Account account_;
+};
+
+}  // namespace cogirth::detail
