@@ -26,6 +26,13 @@ inline constexpr std::size_t number_bytes = 1024;
 inline constexpr std::size_t payload_bytes = mebibyte;
 inline constexpr int json_depth = 32;
 
+/// One Sparkplug payload: its metrics, and its size once inflated. Templates nest as deep as JSON may.
+inline constexpr std::size_t sparkplug_metrics = 250'000;
+inline constexpr std::size_t inflated_bytes = 16 * mebibyte;
+/// What one source may remember of Sparkplug nodes: this much, and more for each sensor of the model.
+inline constexpr std::size_t sparkplug_bytes = 4 * mebibyte;
+inline constexpr std::size_t sparkplug_bytes_per_sensor = 4096;
+
 /// What-if questions that may wait for an answer, and how many may arrive in a second.
 inline constexpr std::size_t waiting_questions = 64;
 inline constexpr int questions_per_second = 100;

@@ -1,0 +1,102 @@
+// What every format implements: from a message to words about sensors, which it knows only by name.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <string_view>
+
+#include "base/time.hpp"
+#include "config/config.hpp"
+
+namespace dord::health {
+
+enum class Says : std::uint8_t {
+  up,
+  /// Down, unless the source is set to take it as up.
+  doubtful,
+  down,
+  /// Withdraws an "up", and leaves a "down" standing.
+  unsure,
+  /// Withdraws either.
+  withdrawn,
+  /// The source exists, but this proves nothing about the present.
+  no_news,
+};
+
+struct Word {
+  Says says;
+  /// A string literal that explains to a person why the sensor is not up.
+  const char* reason = "";
+};
+
+inline constexpr Word is_up{Says::up};
+inline constexpr Word is_unreadable{Says::unsure, "its last message was unreadable"};
+inline constexpr Word is_withdrawn{Says::withdrawn, "withdrawn by an empty message"};
+
+struct Message {
+  std::string_view topic;
+  /// Empty if it was too long to keep.
+  std::string_view payload;
+  bool retained = false;
+  bool oversize = false;
+  Time now;
+
+  bool empty() const { return payload.empty() && !oversize; }
+};
+
+/// The source for which a decoder works.
+class Listener {
+ public:
+  virtual const SourceConfig& config() const = 0;
+  virtual int sensors_in_model() const = 0;
+
+  /// Whether `name` is a sensor that this source may speak for.
+  virtual bool knows(std::string_view name) const = 0;
+
+  /// A word on one sensor. A name that the model lacks is reported to the user.
+  virtual void tell(std::string_view name, Word word) = 0;
+
+  /// A word on all that the message's topic stands for.
+  virtual void tell_topic(Word word) = 0;
+
+  /// Counts and logs the message as unreadable. It changes no sensor.
+  virtual void complain(std::string_view why) = 0;
+  virtual void warn(std::string line) = 0;
+  virtual void request_rebirth(std::string topic) = 0;
+
+ protected:
+  ~Listener() = default;
+};
+
+class Decoder {
+ public:
+  virtual ~Decoder() = default;
+
+  /// Takes any bytes, and throws nothing for them.
+  virtual void decode(const Message& message, Listener& listener) = 0;
+
+  // The rest concerns only a format that remembers earlier messages.
+
+  /// Also called after a reload, when the listener may know more names than before.
+  virtual void subscribed(Time /*now*/, Listener& /*listener*/) {}
+  virtual void connection_lost() {}
+  virtual Time next_deadline() const { return Time::max(); }
+  virtual void tick(Time /*now*/, Listener& /*listener*/) {}
+
+  /// Why sensors may not have been heard of, as a phrase. Empty if no reason is known.
+  virtual std::string excuse() const { return {}; }
+};
+
+std::unique_ptr<Decoder> make_decoder(const SourceConfig& source);
+
+/// One for each file in formats/.
+std::unique_ptr<Decoder> text_decoder();
+std::unique_ptr<Decoder> heartbeat_decoder();
+std::unique_ptr<Decoder> opc_ua_decoder();
+std::unique_ptr<Decoder> opc_da_decoder();
+std::unique_ptr<Decoder> ne107_decoder();
+std::unique_ptr<Decoder> kepware_decoder();
+std::unique_ptr<Decoder> sparkplug_decoder(const SourceConfig& source);
+
+}  // namespace dord::health

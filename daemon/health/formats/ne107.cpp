@@ -1,0 +1,58 @@
+// NAMUR NE 107: its letters and categories, and the numbers and names of OPC UA's DeviceHealth.
+#include "base/text.hpp"
+#include "health/value.hpp"
+
+namespace dord::health {
+namespace {
+
+constexpr Word failure{Says::down, "NE 107 failure"};
+constexpr Word function_check{Says::down, "NE 107 function check"};
+constexpr Word off_spec{Says::doubtful, "NE 107 out of specification"};
+
+/// Without spaces and underscores. A device that needs maintenance still measures.
+constexpr Meaning words[] = {
+    {"0", is_up},
+    {"n", is_up},
+    {"normal", is_up},
+    {"normal0", is_up},
+    {"good", is_up},
+    {"ok", is_up},
+    {"1", failure},
+    {"f", failure},
+    {"failure", failure},
+    {"failure1", failure},
+    {"2", function_check},
+    {"c", function_check},
+    {"functioncheck", function_check},
+    {"checkfunction", function_check},
+    {"checkfunction2", function_check},
+    {"3", off_spec},
+    {"s", off_spec},
+    {"outofspecification", off_spec},
+    {"outofspec", off_spec},
+    {"offspec", off_spec},
+    {"offspec3", off_spec},
+    {"4", is_up},
+    {"m", is_up},
+    {"maintenancerequired", is_up},
+    {"maintenancerequired4", is_up},
+};
+
+class Ne107 final : public ValueDecoder {
+  std::optional<Word> meaning(std::string_view word, const SourceConfig&) const override {
+    // Folding would drop the sign of a negative number.
+    return word.starts_with('-') ? std::nullopt : look_up(folded(word), words);
+  }
+
+  bool holds_health(std::string_view key) const override {
+    return key == "devicehealth" || key == "health" || key == "ne107" || key == "state" || key == "status";
+  }
+};
+
+}  // namespace
+
+std::unique_ptr<Decoder> ne107_decoder() {
+  return std::make_unique<Ne107>();
+}
+
+}  // namespace dord::health

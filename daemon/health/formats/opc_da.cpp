@@ -1,0 +1,32 @@
+// OPC DA quality: 16 bits, of which bits 7 and 6 say good, uncertain or bad.
+#include "health/value.hpp"
+
+namespace dord::health {
+namespace {
+
+constexpr Word uncertain{Says::doubtful, "OPC DA quality Uncertain"};
+constexpr Word bad{Says::down, "OPC DA quality Bad"};
+constexpr Meaning words[] = {{"good", is_up}, {"uncertain", uncertain}, {"bad", bad}};
+
+/// Some products send this for "not set", which the mask would read as good.
+constexpr std::int64_t not_set = 0xFFFF;
+
+class OpcDa final : public ValueDecoder {
+  std::optional<Word> meaning(std::string_view word, const SourceConfig&) const override {
+    const std::optional<std::int64_t> code = number_in(word);
+    if (!code) return look_up(word, words);
+    if (*code < 0 || *code >= not_set) return {};
+    const std::int64_t quality = *code & 0xC0;
+    return quality == 0xC0 ? is_up : quality == 0x40 ? uncertain : bad;
+  }
+
+  bool holds_health(std::string_view key) const override { return key == "quality" || key == "q"; }
+};
+
+}  // namespace
+
+std::unique_ptr<Decoder> opc_da_decoder() {
+  return std::make_unique<OpcDa>();
+}
+
+}  // namespace dord::health

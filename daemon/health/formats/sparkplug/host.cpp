@@ -1,0 +1,224 @@
+// Sparkplug B as a passive host sees it: hands each message to its node, and asks nodes for births.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <map>
+#include <utility>
+
+#include "base/limits.hpp"
+#include "base/log.hpp"
+#include "base/text.hpp"
+#include "config/topic.hpp"
+#include "health/formats/sparkplug/node.hpp"
+
+namespace dord::health {
+namespace {
+
+using sparkplug::Node;
+using sparkplug::Payload;
+
+constexpr std::size_t bytes_per_node = 208;
+
+/// Timers are served by a walk over all nodes, no more often than this.
+constexpr Duration between_walks = std::chrono::milliseconds(250);
+
+/// spBv1.0/GROUP/TYPE/NODE[/DEVICE]
+struct Address {
+  /// The topic of commands to the node, which also identifies it.
+  std::string node;
+  std::string_view type;
+  std::string_view device;
+};
+
+std::optional<Address> address_of(std::string_view topic) {
+  const std::vector<std::string_view> levels = levels_of(topic);
+  const auto space = std::find(levels.begin(), levels.end(), sparkplug_level);
+  const std::ptrdiff_t count = levels.end() - space;
+  if (count != 4 && count != 5) return {};
+  const std::string_view type = space[2];
+  std::string node(topic.substr(0, type.data() - topic.data()));
+  return Address{std::move(node.append("NCMD/").append(space[3])), type, count == 5 ? space[4] : ""};
+}
+
+/// Commands, and the STATE of hosts, are no evidence of health.
+bool bears_on_health(const Address& address) {
+  const std::string_view type = address.type;
+  if (!type.starts_with(address.device.empty() ? 'N' : 'D')) return false;
+  return type.substr(1) == "BIRTH" || type.substr(1) == "DATA" || type.substr(1) == "DEATH";
+}
+
+std::string name_of_node(std::string_view command_topic) {
+  const std::vector<std::string_view> levels = levels_of(command_topic);
+  return quote(fmt::format("{}/{}", levels.end()[-3], levels.back()));
+}
+
+class Sparkplug final : public Decoder {
+ public:
+  explicit Sparkplug(std::string_view only_device) : only_device_(only_device) {}
+
+  void decode(const Message& message, Listener& listener) override {
+    const std::optional<Address> address = address_of(message.topic);
+    if (!address || !bears_on_health(*address)) return;
+    Entry& entry = node_at(address->node);
+    Node& node = entry.second;
+    // A replay is older than what the node has said since its birth.
+    if (message.retained && node.followed()) return;
+
+    bytes_ -= node.bytes();
+    dead_nodes_ -= node.dead;
+    hand_over(*address, message, node, listener);
+    bytes_ += node.bytes();
+    dead_nodes_ += node.dead;
+
+    if (!listener.config().parent_of.empty() && (dead_nodes_ > 0 || node.followed())) {
+      listener.tell_topic(dead_nodes_ > 0 ? Word{Says::down, "a Sparkplug node has died"} : is_up);
+    }
+    report_doubt(entry, listener);
+    serve(entry, message.now, listener);
+    keep_within_memory(listener);
+  }
+
+  void subscribed(Time now, Listener& listener) override {
+    // A node that reports only changes may stay silent for hours, so ask one that the topic names.
+    const std::optional<Address> named = address_of(filter_of(listener.config()));
+    if (named && named->node.find('+') == std::string::npos) {
+      Node& node = node_at(named->node).second;
+      node.needs_birth |= !node.followed();
+    }
+    // Nodes that were followed until now have seen a reload, and their births may hold more of use.
+    for (Entry& entry : nodes_) entry.second.needs_birth |= entry.second.followed() && reloaded_;
+    reloaded_ = true;
+    walk(now, listener);
+  }
+
+  void connection_lost() override {
+    for (Entry& entry : nodes_) entry.second.connection_lost();
+    reloaded_ = false;
+  }
+
+  Time next_deadline() const override { return std::max(due_, walked_ + between_walks); }
+
+  void tick(Time now, Listener& listener) override {
+    if (now >= next_deadline()) walk(now, listener);
+  }
+
+  std::string excuse() const override {
+    const auto found = nodes_.find(excused_);
+    if (found == nodes_.end() || found->second.followed()) return {};
+    return fmt::format("the node {} may speak for it, but {}", name_of_node(excused_), found->second.doubt());
+  }
+
+ private:
+  using Nodes = std::map<std::string, Node>;
+  using Entry = Nodes::value_type;
+
+  Entry& node_at(const std::string& key) {
+    const auto [entry, added] = nodes_.try_emplace(key);
+    if (added) bytes_ += bytes_per_node + key.size();
+    return *entry;
+  }
+
+  void hand_over(const Address& address, const Message& message, Node& node, Listener& listener) const {
+    std::string inflated;
+    std::string why = "it is empty";
+    const std::optional<Payload> payload =
+        message.payload.empty() ? std::nullopt : sparkplug::read_payload(message.payload, inflated, why);
+    if (!payload && !message.empty()) listener.complain(why);
+    // The topic alone tells of a death, whatever the payload.
+    if (address.type == "NDEATH") return node.death(payload ? payload->bd_seq : std::nullopt, listener);
+
+    const std::size_t digest = std::hash<std::string_view>{}(message.payload);
+    if (!payload) {
+      node.lose_track("a Sparkplug message was unreadable, and no birth has followed", listener);
+    } else if (address.type == "NBIRTH") {
+      node.birth(*payload, digest, message.retained, message.now);
+    } else {
+      node.count(*payload, digest, listener);
+    }
+    if (!only_device_.empty() && address.device != only_device_) return;
+
+    if (address.type == "DDEATH") {
+      node.device_death(address.device, listener);
+      node.dead |= !only_device_.empty();
+    } else if (payload && address.type.ends_with("BIRTH")) {
+      node.device_birth(address.device, *payload, listener);
+      node.dead &= !node.followed();
+    } else if (payload) {
+      node.device_data(address.device, *payload, listener);
+    }
+  }
+
+  void report_doubt(Entry& entry, Listener& listener) {
+    Node& node = entry.second;
+    const char* const doubt = node.needs_birth ? node.doubt() : nullptr;
+    if (doubt) excused_ = entry.first;
+    if (std::exchange(node.reported_doubt, doubt) == doubt || !doubt) return;
+    listener.warn(fmt::format(
+        "the sensors of the Sparkplug node {} are unknown: {}; {}", name_of_node(entry.first), doubt,
+        listener.config().rebirth ? "asking for a rebirth"
+                                  : "set rebirth = true to ask for one, or restart the node"));
+  }
+
+  /// Does what is due for one node, and notes when more will be.
+  void serve(Entry& entry, Time now, Listener& listener) {
+    Node& node = entry.second;
+    if (now >= node.births_due()) node.end_wait_for_births(listener);
+    due_ = std::min(due_, node.births_due());
+    if (!node.needs_birth || !listener.config().rebirth) return;
+    if (now >= node.may_ask_at) {
+      if (all_requests_.admit(now)) listener.request_rebirth(entry.first);
+      node.may_ask_at = now + listener.config().rebirth_interval;
+    }
+    due_ = std::min(due_, node.may_ask_at);
+  }
+
+  void walk(Time now, Listener& listener) {
+    due_ = Time::max();
+    walked_ = now;
+    for (Entry& entry : nodes_) serve(entry, now, listener);
+  }
+
+  template <class Test>
+  void forget_nodes(Test test) {
+    std::erase_if(nodes_, [&](const Entry& entry) {
+      if (!test(entry.second)) return false;
+      bytes_ -= bytes_per_node + entry.first.size() + entry.second.bytes();
+      dead_nodes_ -= entry.second.dead;
+      return true;
+    });
+  }
+
+  /// Forgetting a node that is not followed is safe: no sensor is up on its word, and each "down" stands.
+  /// At least a quarter of the room is freed, so the walk is paid for by the messages that filled it.
+  void keep_within_memory(Listener& listener) {
+    const std::size_t room = limits::sparkplug_bytes + limits::sparkplug_bytes_per_sensor *
+                                                           std::min(listener.sensors_in_model(), 500'000);
+    if (bytes_ <= room) return;
+    forget_nodes([](const Node& node) { return !node.followed() || !node.has_sensors(); });
+    if (bytes_ <= room / 4 * 3) return;
+    listener.warn("Sparkplug nodes describe more than can be kept, so all are forgotten; narrow the topic");
+    for (Entry& entry : nodes_) entry.second.lose_track("its Sparkplug birth could not be kept", listener);
+    forget_nodes([](const Node&) { return true; });
+  }
+
+  std::string only_device_;
+  Nodes nodes_;
+  std::size_t bytes_ = 0;
+  int dead_nodes_ = 0;
+  /// The last node that was heard without being followed.
+  std::string excused_;
+  /// Whether another call of `subscribed` would be for a reload.
+  bool reloaded_ = false;
+  Time due_ = Time::max();
+  Time walked_ = Time::min();
+  /// Each node has its own interval. This holds when ever new nodes appear.
+  RateLimiter all_requests_{1000, std::chrono::milliseconds(100)};
+};
+
+}  // namespace
+
+std::unique_ptr<Decoder> sparkplug_decoder(const SourceConfig& source) {
+  return std::make_unique<Sparkplug>(sparkplug_device(source));
+}
+
+}  // namespace dord::health

@@ -1,0 +1,45 @@
+// Availability topics: a word, bare or as `state` or `status` in a JSON object.
+#include "health/value.hpp"
+
+namespace dord::health {
+namespace {
+
+constexpr Meaning words[] = {
+    {"online", is_up},
+    {"offline", {Says::down, "reported offline"}},
+    {"up", is_up},
+    {"down", {Says::down, "reported down"}},
+    {"ok", is_up},
+    {"failed", {Says::down, "reported failed"}},
+    {"good", is_up},
+    {"bad", {Says::down, "reported bad"}},
+    {"true", is_up},
+    {"false", {Says::down, "reported false"}},
+    {"1", is_up},
+    {"0", {Says::down, "reported 0"}},
+    // Homie's states.
+    {"ready", is_up},
+    {"init", {Says::down, "still starting"}},
+    {"sleeping", {Says::doubtful, "sleeping"}},
+    {"alert", {Says::down, "reported an alert"}},
+    {"disconnected", {Says::down, "reported disconnected"}},
+    {"lost", {Says::down, "reported lost"}},
+};
+
+class Text final : public ValueDecoder {
+  std::optional<Word> meaning(std::string_view word, const SourceConfig& source) const override {
+    const std::optional<Word> usual = look_up(word, words);
+    const bool replaced = usual && (usual->says == Says::up ? source.up : source.down).has_value();
+    return replaced ? std::nullopt : usual;
+  }
+
+  bool holds_health(std::string_view key) const override { return key == "state" || key == "status"; }
+};
+
+}  // namespace
+
+std::unique_ptr<Decoder> text_decoder() {
+  return std::make_unique<Text>();
+}
+
+}  // namespace dord::health

@@ -1,0 +1,41 @@
+#include "health/source_keys.hpp"
+
+#include <fmt/core.h>
+
+#include <map>
+#include <set>
+
+namespace dord::health {
+namespace {
+
+std::string what_it_hears(const SourceConfig& source) {
+  return fmt::format("{}\n{}\n{}", name_of(source.format), source.topic, source.pointer);
+}
+
+std::string how_it_reads(const SourceConfig& source) {
+  const auto timeout =
+      std::chrono::duration_cast<std::chrono::milliseconds>(source.timeout.value_or(Duration()));
+  std::string text = fmt::format("\n{}\n{}", timeout.count(), source.doubtful_is_up);
+  for (const auto* words : {&source.up, &source.down}) {
+    text += '\n';
+    for (const std::string& word : words->value_or(std::vector<std::string>()))
+      text.append(word).append(1, '\t');
+  }
+  return text;
+}
+
+}  // namespace
+
+/// Tuning a timeout or a list of words should keep health, so these count only to tell entries apart.
+std::vector<std::string> source_keys(const std::vector<SourceConfig>& sources) {
+  std::map<std::string, std::set<std::string>> readings;
+  for (const SourceConfig& source : sources) readings[what_it_hears(source)].insert(how_it_reads(source));
+  std::vector<std::string> keys;
+  for (const SourceConfig& source : sources) {
+    std::string& key = keys.emplace_back(what_it_hears(source));
+    if (readings[key].size() > 1) key += how_it_reads(source);
+  }
+  return keys;
+}
+
+}  // namespace dord::health

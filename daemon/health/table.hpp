@@ -1,0 +1,116 @@
+// The health table: what each source claims, and the state of each sensor that follows from it.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "health/health.hpp"
+
+namespace dord::health {
+
+/// What one source last said of one sensor, or of all those that it lists. A message changes one claim,
+/// so one that changes nothing costs the same however many sensors it speaks for.
+struct Claim {
+  static constexpr int none = -1;
+
+  int source = 0;
+  /// `none` for the claim on the source's lists.
+  int sensor = none;
+  /// Which of the source's `names` it is heard under, or `none`. Each name has a claim of its own.
+  int alias = none;
+
+  /// Change it only through the table.
+  SensorState state = SensorState::unknown;
+  /// Down by a timeout.
+  bool silent = false;
+  bool doubtful = false;
+  /// Its last message came over the present connection, and was no replay.
+  bool live = false;
+  bool heard = false;
+  /// Whether it has said either, and whether it has said down, over the present connection.
+  bool answered = false;
+  bool answered_down = false;
+  /// Where one source has many topics that each speak for many sensors, a hash of its last topic. Else 0.
+  std::uint32_t topic = 0;
+  /// A string literal.
+  const char* reason = "never heard from";
+};
+
+class Table {
+ public:
+  explicit Table(int sensors);
+
+  int add_claim(int source, int sensor, int alias);
+  /// A claim that speaks for `own`, and can only take `children` down.
+  int add_claim(int source, const std::vector<int>& own, const std::vector<int>& children);
+  std::optional<int> find_claim(int source, int sensor, int alias) const;
+
+  Claim& claim(int id) { return claims_[id]; }
+  const Claim& claim(int id) const { return claims_[id]; }
+
+  void set(int id, SensorState state, const char* reason);
+
+  /// Its source has spoken of it, readably or not.
+  void mark_heard(int id);
+  /// Its present state was said over the present connection, so settling need not wait for its sensors.
+  void mark_answered(int id);
+  void stop_awaiting(int sensor);
+  void await_all();
+
+  SensorState state(int sensor) const { return states_[sensor]; }
+  HealthCounts counts() const { return counts_; }
+  bool awaits(int sensor) const { return !marks_[sensor].answered; }
+  bool awaits_any() const { return awaited_ > 0; }
+  int never_heard_count() const { return never_heard_; }
+
+  std::vector<int> take_changes();
+  std::vector<int> sensors_in(SensorState state, std::size_t most) const;
+  std::vector<int> never_heard(std::size_t most) const;
+
+  /// The claim that best explains why the sensor is not up, if any concerns it.
+  struct Cause {
+    const Claim* claim;
+    bool as_parent;
+  };
+  std::optional<Cause> cause(int sensor) const;
+
+ private:
+  /// The claims on a sensor form a chain of these. There are seldom more than three.
+  struct Link {
+    int claim;
+    int next;
+    bool as_parent;
+  };
+  struct Lists {
+    std::vector<int> own;
+    std::vector<int> children;
+  };
+  struct Marks {
+    SensorState reported : 2 = SensorState::unknown;
+    bool changed : 1 = false;
+    bool heard : 1 = false;
+    bool answered : 1 = false;
+  };
+
+  template <class Visit>
+  void for_each_sensor(const Claim& claim, bool with_children, Visit visit);
+  void link(int sensor, int claim, bool as_parent);
+  void update(int sensor);
+  int& count_of(SensorState state);
+
+  std::vector<Claim> claims_;
+  std::vector<Link> links_;
+  /// By source.
+  std::vector<Lists> lists_;
+  std::vector<int> first_link_;
+  std::vector<SensorState> states_;
+  std::vector<Marks> marks_;
+  std::vector<int> changed_;
+  HealthCounts counts_;
+  int never_heard_;
+  int awaited_;
+};
+
+}  // namespace dord::health

@@ -1,0 +1,54 @@
+// A timer for each claim whose source has a timeout. Silence counts only while we can hear.
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <queue>
+#include <utility>
+#include <vector>
+
+#include "base/time.hpp"
+
+namespace dord::health {
+
+class Timeouts {
+ public:
+  /// Starts the timer afresh, in constant time if it is running. A claim's `length` is always the same.
+  void restart(int claim, Duration length, Time now);
+  void stop(int claim);
+  bool running(int claim) const;
+
+  /// Timers are held at first, and from `hold` until `resume`.
+  void hold(Time now);
+
+  /// A timer that has been restarted since the last outage starts afresh, since a message may have been
+  /// missed. Any other goes on where it was held, so that nightly outages cannot keep a dead sensor up.
+  void resume(Time now);
+
+  /// May be early, but never late.
+  Time next_deadline() const;
+
+  /// Stops a timer that has run out, and returns its claim.
+  std::optional<int> take_expired(Time now);
+
+  /// For a reload: held if `before` is.
+  void hold_like(const Timeouts& before) { held_since_ = before.held_since_; }
+  /// For a reload: the silence that `before` has counted for `old_claim` counts for `claim`.
+  void carry(int claim, Duration length, const Timeouts& before, int old_claim);
+
+ private:
+  struct Timer {
+    Time due = Time::max();
+    Duration length{};
+    bool renewable = false;
+    bool queued = false;
+  };
+  using Entry = std::pair<Time, int>;
+
+  std::vector<Timer> timers_;
+  /// At most one entry for each timer. Restarting leaves it there, to be moved on when it comes up.
+  std::priority_queue<Entry, std::vector<Entry>, std::greater<>> queue_;
+  std::optional<Time> held_since_ = Time();
+};
+
+}  // namespace dord::health
