@@ -1,0 +1,131 @@
+#include "report/answer_text.hpp"
+
+#include <fmt/core.h>
+
+#include "base/phrases.hpp"
+#include "base/text.hpp"
+
+namespace dord {
+namespace {
+
+/// Longer lists are for --json.
+constexpr std::size_t most_names = 50;
+
+std::string meaning(const cogirth::Answer& answer, std::string_view anything) {
+  if (!answer.observable()) return "Too many sensors have failed.";
+  if (answer.dor > 1) return fmt::format("Any {} sensors may fail without losing {}.", answer.dor, anything);
+  if (answer.dor == 1) return fmt::format("Any one sensor may fail without losing {}.", anything);
+  return answer.exact() ? "Nothing is lost, but there is no margin."
+                        : "Nothing is lost, but no margin is proved.";
+}
+
+std::string describe_weakest(const Plant& plant, const cogirth::Answer& answer, std::string_view something) {
+  if (!answer.observable()) {
+    return fmt::format(
+        "Lost: {} can no longer be determined.\n",
+        answer.lost.empty() ? "a combination of variables" : plant.variables.listed(answer.lost, most_names));
+  }
+  return fmt::format("Weakest{}: if {} {}, {} can no longer be determined.\n", answer.exact() ? "" : " found",
+                     plant.sensors.listed(answer.weakest, SIZE_MAX),
+                     answer.weakest.size() == 1 ? "fails" : "fail together", something);
+}
+
+std::string describe_repair(const Names& sensors, const cogirth::Advice& advice, int dor) {
+  if (!advice.repair.empty()) {
+    return fmt::format("{} would raise the DoR to {}", sensors.listed(advice.repair, most_names, "or"),
+                       dor + 1);
+  }
+  if (!advice.together.empty()) {
+    return fmt::format("{} together would raise the DoR to {}", sensors.listed(advice.together, most_names),
+                       advice.together_dor);
+  }
+  return advice.complete ? "none would raise the DoR" : "none was found in time";
+}
+
+std::string describe_advice(const Plant& plant, const AnswerReport& report) {
+  const cogirth::Advice& advice = *report.advice;
+  std::string text;
+  if (!advice.at_risk.empty()) {
+    text +=
+        fmt::format("At risk (in some weakest set): {}.\n", plant.sensors.listed(advice.at_risk, most_names));
+  }
+  if (!report.failed.empty())
+    text += "Repair: " + describe_repair(plant.sensors, advice, report.answer.dor) + ".\n";
+  if (!advice.complete) text += "The advice was cut short, so it may be incomplete.\n";
+  return text;
+}
+
+std::string girth_figure(const cogirth::Girth& girth) {
+  if (girth.at_least == 0) return "none";
+  if (girth.circuit.empty()) return fmt::format("at least {}", girth.at_least);
+  const auto found = static_cast<int>(girth.circuit.size());
+  return found == girth.at_least ? std::to_string(found) : fmt::format("{} to {}", girth.at_least, found);
+}
+
+std::string describe_girth(const Names& sensors, const cogirth::Girth& girth) {
+  std::string text = "Girth: " + girth_figure(girth) + '.';
+  if (girth.at_least == 0) text += " No reading can be checked against the others.";
+  if (girth.circuit.size() == 1)
+    text += " The reading of " + sensors.listed(girth.circuit) + " is known in advance.";
+  if (girth.circuit.size() > 1)
+    text += " The readings of " + sensors.listed(girth.circuit, SIZE_MAX) + " check each other.";
+  return text + '\n';
+}
+
+std::string some_of(const Names& names, std::string_view noun) {
+  const int last = names.size() - 1;
+  return fmt::format("{} ({}{})", counted(names.size(), noun), printable(names[0]),
+                     last == 0 ? "" : (last == 1 ? ", " : " ... ") + printable(names[last]));
+}
+
+}  // namespace
+
+std::string dor_figure(const cogirth::Answer& answer) {
+  return answer.exact() ? std::to_string(answer.dor) : fmt::format("{} to {}", answer.dor, answer.dor_max);
+}
+
+std::string describe_plant(const Plant& plant) {
+  const std::string start = fmt::format("{}: {}", printable(plant.file), some_of(plant.sensors, "sensor"));
+  if (plant.flowsheet) {
+    return fmt::format("{} on {} and {}.", start, counted(plant.variables.size(), "stream"),
+                       counted(plant.flowsheet->units.size(), "unit"));
+  }
+  return fmt::format("{} and {}, {}.", start, some_of(plant.variables, "variable"),
+                     plant.model.exact() ? "in exact numbers"
+                                         : fmt::format("at a tolerance of {}", plant.model.tolerance()));
+}
+
+std::string describe_answer(const Plant& plant, const AnswerReport& report, cogirth::Watch watch) {
+  const cogirth::Answer& answer = report.answer;
+  std::string text;
+  if (!watch.empty()) text += "Watched: " + plant.variables.listed(watch, most_names) + ".\n";
+  if (!report.failed.empty()) text += "Failed: " + plant.sensors.listed(report.failed, most_names) + ".\n";
+  text += fmt::format("Degree of redundancy (DoR): {}. {}\n", dor_figure(answer),
+                      meaning(answer, watch.empty() ? "anything" : "a watched value"));
+  text += describe_weakest(plant, answer, watch.empty() ? "something" : "a watched value");
+  if (!answer.exact())
+    text += fmt::format("The search ended before the bounds met. Rely on {}, which is proved.\n", answer.dor);
+  if (report.advice) text += describe_advice(plant, report);
+  if (report.girth) text += describe_girth(plant.sensors, *report.girth);
+  return text;
+}
+
+std::string summarise_answer(const Plant& plant, const AnswerReport& report) {
+  const cogirth::Answer& answer = report.answer;
+  std::string text = fmt::format("DoR {:>2}  {:8.3f} ms  ", dor_figure(answer), report.ms);
+  if (answer.observable()) {
+    text += "weakest: " + plant.sensors.listed(answer.weakest);
+  } else {
+    text +=
+        "lost: " + (answer.lost.empty() ? "a combination of variables" : plant.variables.listed(answer.lost));
+  }
+  if (const cogirth::Advice* advice = report.advice) {
+    if (!advice->at_risk.empty()) text += "; at risk: " + plant.sensors.listed(advice->at_risk);
+    if (!report.failed.empty()) text += "; repair: " + describe_repair(plant.sensors, *advice, answer.dor);
+    if (!advice->complete) text += "; advice cut short";
+  }
+  if (report.girth) text += "; girth: " + girth_figure(*report.girth);
+  return text;
+}
+
+}  // namespace dord

@@ -1,0 +1,105 @@
+#include "report/drawing.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "base/text.hpp"
+#include "report/answer_text.hpp"
+
+namespace dord {
+namespace {
+
+constexpr std::string_view defaults =
+    R"(  rankdir=LR; labelloc=t; fontname="Helvetica"; fontsize=16; nodesep=0.3; ranksep=0.3;
+  node [shape=box, style="rounded,filled", fillcolor="#eef2f6", color="#44546a", fontname="Helvetica", fontsize=12];
+  edge [color="#44546a", fontname="Helvetica", fontsize=10];
+)";
+
+/// Graphviz reads escapes and HTML entities even in quoted text.
+std::string escaped(std::string_view line) {
+  std::string text;
+  for (const char c : printable(line)) {
+    if (c == '"' || c == '\\') text += '\\';
+    text += c;
+    if (c == '&') text += "amp;";
+  }
+  return text;
+}
+
+std::string label_of(const std::vector<std::string>& lines) {
+  std::string text = "\"";
+  for (std::size_t at = 0; at < lines.size(); ++at) {
+    // Graphviz takes no single string above 16 kB, but joins strings.
+    if (at > 0) text += text.size() > 4000 ? R"(\n" + ")" : R"(\n)";
+    text += escaped(lines[at]);
+  }
+  return text + '"';
+}
+
+bool holds(std::span<const int> ascending, int index) {
+  return std::binary_search(ascending.begin(), ascending.end(), index);
+}
+
+struct Edge {
+  std::vector<std::string> lines;
+  bool lost = false;
+  bool weakest = false;
+  bool failed = false;
+
+  std::string_view style() const {
+    if (lost) return R"(, color="#c1121f", fontcolor="#c1121f", penwidth=3, style=dotted)";
+    if (weakest) return R"(, color="#c75b00", fontcolor="#c75b00", penwidth=3)";
+    return failed ? R"(, color="#6b6b6b", fontcolor="#6b6b6b", style=dashed)" : "";
+  }
+};
+
+std::vector<Edge> edges_of(const Plant& plant, const Flowsheet& flowsheet, const AnswerReport& report) {
+  std::vector<Edge> edges(flowsheet.streams.size());
+  for (int stream = 0; stream < plant.variables.size(); ++stream) {
+    Edge& edge = edges[stream];
+    edge.lost = holds(report.answer.lost, stream);
+    edge.lines.push_back(fmt::format("{}{}", plant.variables[stream], edge.lost ? " (lost)" : ""));
+  }
+  for (int sensor = 0; sensor < plant.sensors.size(); ++sensor) {
+    Edge& edge = edges[flowsheet.stream_of[sensor]];
+    const bool failed = holds(report.failed, sensor);
+    const bool weakest = holds(report.answer.weakest, sensor);
+    edge.failed |= failed;
+    edge.weakest |= weakest;
+    edge.lines.push_back(fmt::format("{}{}", plant.sensors[sensor],
+                                     failed    ? " (failed)"
+                                     : weakest ? " (weakest)"
+                                               : ""));
+  }
+  return edges;
+}
+
+}  // namespace
+
+std::string draw_flowsheet(const Plant& plant, const Flowsheet& flowsheet, const AnswerReport& report,
+                           cogirth::Watch watch) {
+  const std::string title =
+      fmt::format("Degree of redundancy{}: {}", watch.empty() ? "" : " of " + plant.variables.listed(watch),
+                  dor_figure(report.answer));
+  std::string dot = fmt::format("digraph flowsheet {{\n{}  label={};\n", defaults, label_of({title}));
+  for (int unit = 0; unit < flowsheet.units.size(); ++unit) {
+    dot += fmt::format("  unit{} [label=\"{}\"];\n", unit, escaped(flowsheet.units[unit]));
+  }
+  const std::vector<Edge> edges = edges_of(plant, flowsheet, report);
+  for (std::size_t stream = 0; stream < edges.size(); ++stream) {
+    // One node for the whole outside world would pull the drawing into a knot.
+    const auto node = [&](int unit, std::string_view outside) {
+      if (unit != Flowsheet::outside) return fmt::format("unit{}", unit);
+      dot += fmt::format("  {}{} [shape=point];\n", outside, stream);
+      return fmt::format("{}{}", outside, stream);
+    };
+    const std::string from = node(flowsheet.streams[stream].from, "source");
+    const std::string to = node(flowsheet.streams[stream].to, "sink");
+    dot += fmt::format("  {} -> {} [label={}{}];\n", from, to, label_of(edges[stream].lines),
+                       edges[stream].style());
+  }
+  return dot + "}\n";
+}
+
+}  // namespace dord

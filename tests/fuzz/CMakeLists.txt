@@ -1,0 +1,35 @@
+# Each NAME.cpp here defines LLVMFuzzerTestOneInput, and corpus/NAME/ holds its seeds and past findings.
+# With DORD_FUZZ it becomes a libFuzzer program (see `./dev fuzz`); without, a test that replays its corpus.
+option(DORD_FUZZ "Build the fuzz targets with libFuzzer, which needs clang" OFF)
+
+# A target links the whole daemon, unless it is listed here with the part that it needs.
+set(part_for_tables dord_model)
+set(part_for_equations dord_model)
+
+if(DORD_FUZZ)
+  add_custom_target(fuzz)
+else()
+  add_library(fuzz_replay STATIC EXCLUDE_FROM_ALL replay/main.cpp)
+  target_link_libraries(fuzz_replay PRIVATE dord_files)
+endif()
+
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+foreach(source IN LISTS sources)
+  cmake_path(GET source STEM name)
+  if(NOT DEFINED part_for_${name})
+    set(part_for_${name} dord_service)
+  endif()
+  add_executable(fuzz_${name} EXCLUDE_FROM_ALL ${source})
+  target_include_directories(fuzz_${name} PRIVATE ${PROJECT_SOURCE_DIR}/tests)
+  target_link_libraries(fuzz_${name} PRIVATE ${part_for_${name}})
+  if(DORD_FUZZ)
+    target_compile_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
+    target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
+    add_dependencies(fuzz fuzz_${name})
+  else()
+    target_compile_options(fuzz_${name} PRIVATE -O0)
+    target_link_libraries(fuzz_${name} PRIVATE fuzz_replay)
+    add_dependencies(tests fuzz_${name})
+    add_test(NAME fuzz_${name} COMMAND fuzz_${name} ${CMAKE_CURRENT_SOURCE_DIR}/corpus/${name})
+  endif()
+endforeach()
