@@ -5,6 +5,8 @@
 namespace cogirth::detail {
 namespace {
 
+using methods::Piece;
+
 /// A dependence is a combination y of the live sensors and the balances with y'H = 0. So the dual is a
 /// model too: y are its variables, each column of H is a balance, and a sensor reads each live sensor's
 /// share. That takes no arithmetic, so it adds neither fill nor rounding error.

@@ -8,7 +8,7 @@
 #include "methods/matroid/matroid.hpp"
 #include "methods/method.hpp"
 
-namespace cogirth::detail {
+namespace cogirth::detail::methods {
 
 /// A search that runs to its end has shown that nothing is smaller than `cutoff()`.
 class Goal {
@@ -18,7 +18,9 @@ class Goal {
   /// For a piece on its own, of which only the size of the smallest set matters.
   explicit Goal(int cutoff) : unconfirmed_(cutoff) {}
 
-  int cutoff() const { return std::min({unconfirmed_, depth_, bounds_ != nullptr ? bounds_->upper() : any}); }
+  /// The size of the smallest set found.
+  int best() const { return std::min(unconfirmed_, bounds_ != nullptr ? bounds_->upper() : any); }
+  int cutoff() const { return std::min(best(), depth_); }
   /// Whether it is known already that nothing is smaller.
   bool reached() const { return cutoff() <= (bounds_ != nullptr ? bounds_->lower() : 1); }
 
@@ -26,7 +28,7 @@ class Goal {
   /// tests disagree, nothing beyond the more cautious one counts as proved.
   void found(std::span<const int> sensors) {
     const int size = static_cast<int>(sensors.size());
-    if (size < cutoff() && (bounds_ == nullptr || !bounds_->offer(sensors))) unconfirmed_ = size;
+    if (size < best() && (bounds_ == nullptr || !bounds_->offer(sensors))) unconfirmed_ = size;
   }
 
   /// Records that a relaxation of the whole model allows nothing smaller than `size`.
@@ -38,11 +40,13 @@ class Goal {
     if (bounds_->lower() < bounds_->upper()) decline_borderline_rank();
   }
 
-  /// Runs a search of the whole model for sets of one size after another, and proves each step.
+  /// Runs a search of the whole model under a cutoff that rises by `growth` of itself, and at least by
+  /// one. A depth-first search proves nothing before it ends, so this is what keeps a bound at hand. It
+  /// also spares the search the harm of a poor first witness.
   template <class Search>
-  void deepen(const Search& search) {
+  void deepen(double growth, const Search& search) {
     while (!reached()) {
-      depth_ = bounds_->lower() + 1;
+      depth_ = bounds_->lower() + std::max(1, static_cast<int>(growth * bounds_->lower()));
       search();
       prove(depth_);
       depth_ = any;
@@ -56,4 +60,4 @@ class Goal {
   int depth_ = any;
 };
 
-}  // namespace cogirth::detail
+}  // namespace cogirth::detail::methods

@@ -8,7 +8,7 @@
 
 #include "model/effort.hpp"
 
-namespace cogirth::detail {
+namespace cogirth::detail::methods {
 
 class MemoryBudget {
  public:
@@ -56,4 +56,4 @@ std::uint64_t room_for(const std::vector<Items>&... vectors) {
   return 2 * ((std::uint64_t{vectors.size()} * sizeof(Items)) + ...);
 }
 
-}  // namespace cogirth::detail
+}  // namespace cogirth::detail::methods

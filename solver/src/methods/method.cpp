@@ -10,6 +10,8 @@
 namespace cogirth::detail {
 namespace {
 
+using namespace methods;
+
 /// A method that keeps nothing from one solve to the next.
 class ColdMethod final : public PublishedMethod {
  public:
@@ -41,17 +43,18 @@ void exactly(const Task& task) {
 
 /// Algorithm 2.
 void block_branch_and_cut(const Task& task) {
-  ByBlocks(task, branch_and_cut).search();
+  ByBlocks blocks(task, branch_and_cut);
+  task.goal.deepen(tree_growth, [&] { blocks.search(); });
 }
 
 /// Cho's bound-and-decompose: the higher the proved bound, the fewer blocks a rank test must take at once.
 void decompose(const Task& task) {
   ByBlocks blocks(task, test_subsets);
-  task.goal.deepen([&] { blocks.search(); });
+  task.goal.deepen(0, [&] { blocks.search(); });
 }
 
 void exhaustive(const Task& task) {
-  task.goal.deepen([&] { test_subsets(task); });
+  task.goal.deepen(0, [&] { test_subsets(task); });
 }
 
 }  // namespace

@@ -5,7 +5,7 @@
 #include "methods/matroid/matroid.hpp"
 #include "methods/memory.hpp"
 
-namespace cogirth::detail {
+namespace cogirth::detail::methods {
 
 struct Task {
   const ModelData& model;
@@ -25,4 +25,4 @@ struct Task {
 /// Reports what it finds to the task's goal. When an exact search returns, nothing is below the cutoff.
 using Search = void (*)(const Task&);
 
-}  // namespace cogirth::detail
+}  // namespace cogirth::detail::methods

@@ -5,7 +5,7 @@
 
 #include "structure/border.hpp"
 
-namespace cogirth::detail {
+namespace cogirth::detail::methods {
 namespace {
 
 /// The piece's rows that have entries in it, and where those are. A balance that joins blocks must end up
@@ -75,6 +75,11 @@ void ByBlocks::search() {
   for (int block = 0; block < std::ssize(blocks_); ++block) search_with_border({&block, 1});
   if (task_.goal.reached() || (border_.sensors.empty() && border_.balances.empty())) return;
 
+  // With the border no block is below the cutoff now, so on its own none is below this. Where that is half
+  // the cutoff or more, no pair is light enough, which is Cho's condition. A balance could hide any state.
+  const int implied =
+      border_.balances.empty() ? task_.goal.cutoff() - static_cast<int>(border_.sensors.size()) : 0;
+  for (Block& block : blocks_) block.floor = std::max(block.floor, implied);
   // A floor matters only up to what the lightest other block leaves of the cutoff.
   raise_floors((task_.goal.cutoff() + 1) / 2);
   raise_floors(task_.goal.cutoff() - blocks_[0].floor);
@@ -116,7 +121,7 @@ void ByBlocks::search_with_border(std::span<const int> blocks) {
   if (matroid->rank() > 0) search_(task_.on(*matroid, task_.goal));
 }
 
-/// Reckons that the work on a piece grows with the cube of its columns, which flatters the whole model.
+/// Reckons that the work on a piece grows with the fourth power of its columns.
 bool ByBlocks::sets_are_worthwhile() const {
   const auto all_columns = static_cast<double>(task_.matroid.piece().columns.size());
   double work = 0;
@@ -124,9 +129,9 @@ bool ByBlocks::sets_are_worthwhile() const {
   return each_light_set(start, 0, [&](std::span<const int> set) {
     double columns = 0;
     for (const int block : set) columns += static_cast<double>(blocks_[block].piece.columns.size());
-    work += std::pow(columns / all_columns, 3);
+    work += std::pow(columns / all_columns, 4);
     return work <= 1;
   });
 }
 
-}  // namespace cogirth::detail
+}  // namespace cogirth::detail::methods

@@ -7,7 +7,7 @@
 
 #include "methods/task.hpp"
 
-namespace cogirth::detail {
+namespace cogirth::detail::methods {
 
 /// The least cogirth among single blocks with the border is not always the model's: a state that is spread
 /// over several blocks can hide from border rows that would see each part. But with b border rows, some
@@ -42,4 +42,4 @@ class ByBlocks {
   std::vector<Block> blocks_;
 };
 
-}  // namespace cogirth::detail
+}  // namespace cogirth::detail::methods

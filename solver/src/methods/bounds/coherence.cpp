@@ -11,7 +11,7 @@
 #include "methods/bounds/lower_bounds.hpp"
 #include "methods/matroid/unit_rows.hpp"
 
-namespace cogirth::detail {
+namespace cogirth::detail::methods {
 namespace {
 
 /// The bound is seldom above 2 on a large sparse model, so it may not hold up the search for long.
@@ -108,4 +108,4 @@ int coherence_bound(const Task& task) {
   return others + 1;
 }
 
-}  // namespace cogirth::detail
+}  // namespace cogirth::detail::methods

@@ -4,7 +4,7 @@
 
 #include "methods/bounds/lower_bounds.hpp"
 
-namespace cogirth::detail {
+namespace cogirth::detail::methods {
 namespace {
 
 class Packing {
@@ -84,4 +84,4 @@ int count_disjoint_bases(const Task& task) {
   return count;
 }
 
-}  // namespace cogirth::detail
+}  // namespace cogirth::detail::methods

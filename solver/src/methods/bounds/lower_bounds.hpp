@@ -3,7 +3,7 @@
 
 #include "methods/task.hpp"
 
-namespace cogirth::detail {
+namespace cogirth::detail::methods {
 
 /// The most bases that share no element, counted up to the cutoff. A cocircuit meets each of them.
 int count_disjoint_bases(const Task& task);
@@ -18,4 +18,4 @@ inline void prove_lower_bounds(const Task& task) {
   if (!task.goal.reached()) task.goal.prove(coherence_bound(task));
 }
 
-}  // namespace cogirth::detail
+}  // namespace cogirth::detail::methods

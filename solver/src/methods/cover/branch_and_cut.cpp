@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace cogirth::detail {
+namespace cogirth::detail::methods {
 namespace {
 
 /// The paper's tolerance for a violated cut.
@@ -88,8 +88,8 @@ void BranchAndCut::round_to_cocircuit(std::span<const double> failing, std::span
   std::vector<int> cocircuit = task_.matroid.complete_cocircuit(*span_, by_failing(failing, fates));
   const std::vector<int> live = live_part(cocircuit);
   if (live.empty() || live_part(span_->members()) != span_->members()) decline_borderline_rank();
-  if (std::ssize(live) > task_.goal.cutoff()) return;
-  if (incumbent_.empty() || std::ssize(live) < task_.goal.cutoff()) {
+  if (std::ssize(live) > task_.goal.best()) return;
+  if (incumbent_.empty() || std::ssize(live) < task_.goal.best()) {
     incumbent_ = cocircuit;
     excluded_ = false;
   }
@@ -109,4 +109,4 @@ void branch_and_cut(const Task& task) {
   if (search.cut_root() < task.goal.cutoff()) search.branch();
 }
 
-}  // namespace cogirth::detail
+}  // namespace cogirth::detail::methods

@@ -7,7 +7,7 @@
 #include "methods/lp/branch_and_bound.hpp"
 #include "methods/task.hpp"
 
-namespace cogirth::detail {
+namespace cogirth::detail::methods {
 
 /// One solve, on top of what `cover` knows from earlier ones.
 class BranchAndCut final : private Relaxation {
@@ -41,4 +41,4 @@ class BranchAndCut final : private Relaxation {
 /// A solve from nothing, of a piece whose sensors are all live.
 void branch_and_cut(const Task& task);
 
-}  // namespace cogirth::detail
+}  // namespace cogirth::detail::methods

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <iterator>
 
-namespace cogirth::detail {
+namespace cogirth::detail::methods {
 namespace {
 
 /// Few bases make a cut that is sparse, and more seldom make one that is violated.
@@ -97,4 +97,4 @@ std::optional<Cut> separate_balas_ng(std::vector<const Cut*> bases, std::span<co
   return std::nullopt;
 }
 
-}  // namespace cogirth::detail
+}  // namespace cogirth::detail::methods

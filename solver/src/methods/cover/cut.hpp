@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-namespace cogirth::detail {
+namespace cogirth::detail::methods {
 
 /// An inequality that every set of elements meets whose removal loses rank. It says nothing of which
 /// sensors are down, so it holds in every health state.
@@ -33,4 +33,4 @@ struct Cut {
 /// Looks greedily for some of `bases` whose Balas-Ng cut `x` violates by more than `margin`.
 std::optional<Cut> separate_balas_ng(std::vector<const Cut*> bases, std::span<const double> x, double margin);
 
-}  // namespace cogirth::detail
+}  // namespace cogirth::detail::methods

@@ -1,6 +1,6 @@
 #include "methods/cover/cut_pool.hpp"
 
-namespace cogirth::detail {
+namespace cogirth::detail::methods {
 namespace {
 
 std::size_t bytes_of(const Cut& cut) {
@@ -32,4 +32,4 @@ std::vector<std::shared_ptr<PooledCut>> CutPool::violated(std::span<const double
   return found;
 }
 
-}  // namespace cogirth::detail
+}  // namespace cogirth::detail::methods

@@ -11,7 +11,7 @@
 #include "methods/cover/cut.hpp"
 #include "model/effort.hpp"
 
-namespace cogirth::detail {
+namespace cogirth::detail::methods {
 
 struct PooledCut : Cut {
   /// The last solve that made it or rested on it.
@@ -42,4 +42,4 @@ class CutPool {
   std::size_t bytes_ = 0;
 };
 
-}  // namespace cogirth::detail
+}  // namespace cogirth::detail::methods

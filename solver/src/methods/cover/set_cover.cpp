@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace cogirth::detail {
+namespace cogirth::detail::methods {
 namespace {
 
 constexpr std::size_t most_cocircuits = 256;
@@ -117,4 +117,4 @@ void SetCover::update_claim() {
   claim_.resize(pool_.bytes() + cocircuit_bytes_);
 }
 
-}  // namespace cogirth::detail
+}  // namespace cogirth::detail::methods

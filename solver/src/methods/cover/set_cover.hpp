@@ -11,7 +11,7 @@
 #include "methods/lp/branch_and_bound.hpp"
 #include "methods/lp/linear_program.hpp"
 
-namespace cogirth::detail {
+namespace cogirth::detail::methods {
 
 /// What is known of the cover, whatever the health: the cuts, the linear program with its basis, and
 /// light cocircuits. The matroid includes the sensors that are down; they merely cost nothing.
@@ -65,4 +65,4 @@ class SetCover {
   std::int64_t solve_ = 0;
 };
 
-}  // namespace cogirth::detail
+}  // namespace cogirth::detail::methods

@@ -5,7 +5,7 @@
 #include "methods/bounds/lower_bounds.hpp"
 #include "methods/cover/branch_and_cut.hpp"
 
-namespace cogirth::detail {
+namespace cogirth::detail::methods {
 
 WarmBranchAndCut::WarmBranchAndCut(Model model, const Options& options)
     : model_(std::move(model)), options_(options), memory_(options.memory_bytes) {
@@ -47,12 +47,11 @@ void WarmBranchAndCut::solve(const std::vector<bool>& down, Bounds& bounds, Effo
   BranchAndCut search(task, *cover_, std::move(fates));
   goal.prove(search.cut_root());
   if (!goal.reached()) {
-    // A depth-first tree proves nothing until it ends, so take what can be had before it.
     const auto live = Matroid::of(model, Piece::live(model, down), memory_, effort);
     if (live->rank() != bounds.rank()) decline_borderline_rank();
     prove_lower_bounds(task.on(*live, goal));
   }
-  search.branch();
+  goal.deepen(tree_growth, [&] { search.branch(); });
   goal.finish();
 }
 
@@ -65,4 +64,4 @@ void WarmBranchAndCut::fit_cache() {
   if (too_large()) matroid_.reset();
 }
 
-}  // namespace cogirth::detail
+}  // namespace cogirth::detail::methods

@@ -7,7 +7,7 @@
 #include "methods/cover/set_cover.hpp"
 #include "methods/method.hpp"
 
-namespace cogirth::detail {
+namespace cogirth::detail::methods {
 
 class WarmBranchAndCut final : public PublishedMethod {
  public:
@@ -30,4 +30,4 @@ class WarmBranchAndCut final : public PublishedMethod {
   std::optional<SetCover> cover_;
 };
 
-}  // namespace cogirth::detail
+}  // namespace cogirth::detail::methods

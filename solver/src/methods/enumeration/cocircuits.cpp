@@ -8,7 +8,7 @@
 
 #include "methods/enumeration/enumeration.hpp"
 
-namespace cogirth::detail {
+namespace cogirth::detail::methods {
 namespace {
 
 class CocircuitList {
@@ -115,4 +115,4 @@ void enumerate_cocircuits(const Task& task) {
   CocircuitList(task).complete();
 }
 
-}  // namespace cogirth::detail
+}  // namespace cogirth::detail::methods

@@ -3,7 +3,7 @@
 
 #include "methods/task.hpp"
 
-namespace cogirth::detail {
+namespace cogirth::detail::methods {
 
 /// The rank test over every subset that is smaller than the cutoff.
 void test_subsets(const Task& task);
@@ -11,4 +11,4 @@ void test_subsets(const Task& task);
 /// Lists every circuit of the dual matroid, after Boros, Elbassioni, Gurvich and Khachiyan.
 void enumerate_cocircuits(const Task& task);
 
-}  // namespace cogirth::detail
+}  // namespace cogirth::detail::methods

@@ -3,7 +3,7 @@
 // basis already seen, and those that remove a row which the rows spared before it span.
 #include "methods/enumeration/enumeration.hpp"
 
-namespace cogirth::detail {
+namespace cogirth::detail::methods {
 
 void test_subsets(const Task& task) {
   const Matroid& matroid = task.matroid;
@@ -30,4 +30,4 @@ void test_subsets(const Task& task) {
   }
 }
 
-}  // namespace cogirth::detail
+}  // namespace cogirth::detail::methods

@@ -2,10 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 #include <tuple>
 
-namespace cogirth::detail {
+#include "structure/pattern.hpp"
+
+namespace cogirth::detail::methods {
 namespace {
 
 class Tree {
@@ -102,8 +103,7 @@ int round_up(double bound, int most) {
 }
 
 std::vector<int> by_failing(std::span<const double> failing, std::span<const Fate> fates) {
-  std::vector<int> order(failing.size());
-  std::iota(order.begin(), order.end(), 0);
+  std::vector<int> order = first_indices(static_cast<int>(failing.size()));
   const auto key = [&](int e) { return std::tuple(fates[e] == Fate::down, failing[e], e); };
   std::sort(order.begin(), order.end(), [&](int a, int b) { return key(a) < key(b); });
   return order;
@@ -113,4 +113,4 @@ void branch_and_bound(const Task& task, Relaxation& relaxation, std::vector<Fate
   Tree(task, relaxation, std::move(fates)).search();
 }
 
-}  // namespace cogirth::detail
+}  // namespace cogirth::detail::methods

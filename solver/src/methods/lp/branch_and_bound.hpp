@@ -11,7 +11,7 @@
 
 #include "methods/task.hpp"
 
-namespace cogirth::detail {
+namespace cogirth::detail::methods {
 
 /// `down` has failed already, so its failure is free.
 enum class Fate : std::uint8_t { open, survives, fails, down };
@@ -25,6 +25,9 @@ class Relaxation {
   virtual int solve(std::span<const Fate> fates, std::vector<double>& failing) = 0;
 };
 
+/// For Goal::deepen. A tree grows so fast with its cutoff that at this pace the early ones cost little.
+inline constexpr double tree_growth = 0.5;
+
 /// The least whole number, up to `most`, that a relaxation's `bound` allows.
 int round_up(double bound, int most);
 
@@ -34,4 +37,4 @@ std::vector<int> by_failing(std::span<const double> failing, std::span<const Fat
 /// Searches depth first from `fates`, in which each element is open or down.
 void branch_and_bound(const Task& task, Relaxation& relaxation, std::vector<Fate> fates);
 
-}  // namespace cogirth::detail
+}  // namespace cogirth::detail::methods

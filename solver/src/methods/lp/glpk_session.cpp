@@ -8,7 +8,7 @@
 #include <string>
 #include <string_view>
 
-namespace cogirth::detail {
+namespace cogirth::detail::methods {
 namespace {
 
 /// GLPK keeps one environment for each thread, and so do we.
@@ -71,4 +71,4 @@ void GlpkSession::run(void (*calls)(const void*), const void* closure) const {
   throw Error(message);
 }
 
-}  // namespace cogirth::detail
+}  // namespace cogirth::detail::methods

@@ -6,7 +6,7 @@
 
 #include "cogirth/model.hpp"
 
-namespace cogirth::detail {
+namespace cogirth::detail::methods {
 
 /// What a call throws when it passes the limit set with glp_mem_limit.
 class GlpkMemoryLimit : public Error {
@@ -39,4 +39,4 @@ class GlpkSession {
   std::uint64_t generation_;
 };
 
-}  // namespace cogirth::detail
+}  // namespace cogirth::detail::methods

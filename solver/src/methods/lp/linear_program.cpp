@@ -6,7 +6,7 @@
 #include <climits>
 #include <cmath>
 
-namespace cogirth::detail {
+namespace cogirth::detail::methods {
 namespace {
 
 using Range = LinearProgram::Range;
@@ -109,7 +109,7 @@ std::vector<int> LinearProgram::delete_slack_rows() {
   return deleted;
 }
 
-bool LinearProgram::solve(Simplex simplex, Effort& effort) {
+void LinearProgram::solve(Simplex simplex, Effort& effort) {
   const std::int64_t lines = std::ssize(rows_) + std::ssize(columns_);
   const std::int64_t steps_per_iteration = static_cast<std::int64_t>(terms_) + 10 * lines;
   const int slice = std::max<int>(least_iterations_per_slice, steps_per_slice / steps_per_iteration);
@@ -126,7 +126,6 @@ bool LinearProgram::solve(Simplex simplex, Effort& effort) {
     restarted = true;
   }
   read_solution();
-  return optimal;
 }
 
 int LinearProgram::iterate(Simplex simplex, int iterations) {
@@ -196,4 +195,4 @@ void LinearProgram::claim(std::size_t rows, std::size_t terms) {
   claim_.resize((rows + columns_.size()) * bytes_per_line + terms * bytes_per_term);
 }
 
-}  // namespace cogirth::detail
+}  // namespace cogirth::detail::methods

@@ -12,7 +12,7 @@
 
 struct glp_prob;
 
-namespace cogirth::detail {
+namespace cogirth::detail::methods {
 
 /// Minimises a cost. Rows and columns count from 0. Each solve starts from the basis of the last.
 /// Every member throws Error if GLPK fails, and Interrupted if the budget does not reach.
@@ -53,8 +53,8 @@ class LinearProgram {
   std::vector<int> delete_slack_rows();
   int rows() const { return static_cast<int>(rows_.size()); }
 
-  /// Returns whether it reached an optimum. `bound` is valid either way.
-  bool solve(Simplex simplex, Effort& effort);
+  /// Gives up quietly if rounding defeats the simplex method twice. `bound` is valid even then.
+  void solve(Simplex simplex, Effort& effort);
 
   /// Of the last solve.
   std::span<const double> values() const { return values_; }
@@ -85,4 +85,4 @@ class LinearProgram {
   std::vector<double> multipliers_;
 };
 
-}  // namespace cogirth::detail
+}  // namespace cogirth::detail::methods

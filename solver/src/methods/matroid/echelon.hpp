@@ -10,7 +10,7 @@
 #include "methods/memory.hpp"
 #include "model/effort.hpp"
 
-namespace cogirth::detail {
+namespace cogirth::detail::methods {
 
 template <class Value>
 class TermRows {
@@ -185,4 +185,4 @@ class Echelon {
   std::vector<Term> multipliers_;
 };
 
-}  // namespace cogirth::detail
+}  // namespace cogirth::detail::methods

@@ -1,11 +1,11 @@
 #include "methods/matroid/matroid.hpp"
 
 #include <algorithm>
-#include <numeric>
 
 #include "methods/matroid/echelon.hpp"
+#include "structure/pattern.hpp"
 
-namespace cogirth::detail {
+namespace cogirth::detail::methods {
 namespace {
 
 template <class Field>
@@ -111,17 +111,11 @@ class LinearMatroid final : public Matroid {
   Rows rows_;
 };
 
-std::vector<int> count_from(int first, int count) {
-  std::vector<int> numbers(count);
-  std::iota(numbers.begin(), numbers.end(), first);
-  return numbers;
-}
-
 }  // namespace
 
 Piece Piece::live(const ModelData& model, const std::vector<bool>& down) {
-  Piece piece{count_from(0, model.sensors), count_from(model.sensors, model.balances),
-              count_from(0, model.variables)};
+  Piece piece{first_indices(model.sensors), first_indices(model.balances), first_indices(model.variables)};
+  for (int& balance : piece.balances) balance += model.sensors;
   std::erase_if(piece.sensors, [&](int sensor) { return down[sensor]; });
   return piece;
 }
@@ -142,7 +136,7 @@ std::unique_ptr<Matroid> Matroid::of(const ModelData& model, Piece piece, Memory
 }
 
 std::vector<int> Matroid::elements() const {
-  return count_from(0, size());
+  return first_indices(size());
 }
 
 std::vector<int> Matroid::sensors(std::span<const int> elements) const {
@@ -179,4 +173,4 @@ void decline_borderline_rank() {
       "Some rows are so nearly dependent that two rank tests disagree on them. Try a larger tolerance."};
 }
 
-}  // namespace cogirth::detail
+}  // namespace cogirth::detail::methods

@@ -10,7 +10,7 @@
 #include "model/effort.hpp"
 #include "model/model_data.hpp"
 
-namespace cogirth::detail {
+namespace cogirth::detail::methods {
 
 /// Some rows of a model, with every variable outside `columns` held at zero.
 struct Piece {
@@ -81,4 +81,4 @@ class Matroid {
 /// Ends a method when two rank tests on the same decimals contradict each other.
 [[noreturn]] void decline_borderline_rank();
 
-}  // namespace cogirth::detail
+}  // namespace cogirth::detail::methods

@@ -6,7 +6,7 @@
 
 #include "methods/matroid/matroid.hpp"
 
-namespace cogirth::detail {
+namespace cogirth::detail::methods {
 
 struct UnitEntry {
   /// A position in the piece's columns.
@@ -35,4 +35,4 @@ inline double blindness(const ModelData& model) {
   return 1e-13 + (model.exact ? 0 : 100 * model.tolerance);
 }
 
-}  // namespace cogirth::detail
+}  // namespace cogirth::detail::methods

@@ -4,7 +4,7 @@
 #include "methods/norm/norm_methods.hpp"
 #include "methods/norm/norm_program.hpp"
 
-namespace cogirth::detail {
+namespace cogirth::detail::methods {
 
 void minimise_l1_norms(const Task& task) {
   const Matroid& matroid = task.matroid;
@@ -20,7 +20,7 @@ void minimise_l1_norms(const Task& task) {
     if (span->contains(element)) continue;  // it can only read zero
     ++task.effort.work.nodes;
     program.fix_reading_at_one(element);
-    program.solve(LinearProgram::Simplex::dual);
+    program.solve();
     for (int other = 0; other < matroid.size(); ++other) readings[other] = program.reading(other);
     program.set_reading(element, LinearProgram::unbounded, 1);
     // No threshold tells a small reading from zero. The rank oracle does, taking the faintest first.
@@ -28,4 +28,4 @@ void minimise_l1_norms(const Task& task) {
   }
 }
 
-}  // namespace cogirth::detail
+}  // namespace cogirth::detail::methods

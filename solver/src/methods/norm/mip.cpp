@@ -12,7 +12,7 @@
 #include "methods/norm/norm_methods.hpp"
 #include "methods/norm/norm_program.hpp"
 
-namespace cogirth::detail {
+namespace cogirth::detail::methods {
 namespace {
 
 class Mip final : public Relaxation {
@@ -58,14 +58,14 @@ class Mip final : public Relaxation {
       failures += fates[element] == Fate::fails ? 1 : 0;
       program_.set_reading(element, 1, cost_of(fates[element]));
     }
-    program_.solve(LinearProgram::Simplex::dual);
+    program_.solve();
     int seeing = 0;
     for (int element = 0; element < std::ssize(fates); ++element) {
       failing[element] = program_.reading(element);
       seeing += failing[element] > faint ? 1 : 0;
     }
     // A reading can be small without being zero, so the rank oracle says what the point stands for.
-    if (seeing < task_.goal.cutoff()) {
+    if (seeing < task_.goal.best()) {
       span_->truncate(0);
       const Matroid& matroid = task_.matroid;
       task_.goal.found(matroid.sensors(matroid.complete_cocircuit(*span_, by_failing(failing, fates))));
@@ -100,11 +100,11 @@ class Mip final : public Relaxation {
 
 void solve_mip(const Task& task) {
   Mip mip(task);
-  for (const Mip::Root& root : mip.roots()) {
-    // The roots before this one are done, and those after it are no lower.
-    task.goal.prove(round_up(root.bound, task.matroid.size()));
-    mip.search(root);
-  }
+  const std::vector<Mip::Root> roots = mip.roots();
+  task.goal.prove(round_up(roots.front().bound, task.matroid.size()));
+  task.goal.deepen(tree_growth, [&] {
+    for (const Mip::Root& root : roots) mip.search(root);
+  });
 }
 
 void try_best_mips(const Task& task) {
@@ -113,4 +113,4 @@ void try_best_mips(const Task& task) {
   for (int at = 0; at < task.options.heuristic_k && at < std::ssize(roots); ++at) mip.search(roots[at]);
 }
 
-}  // namespace cogirth::detail
+}  // namespace cogirth::detail::methods

@@ -3,7 +3,7 @@
 
 #include "methods/task.hpp"
 
-namespace cogirth::detail {
+namespace cogirth::detail::methods {
 
 /// Algorithm 3: the 0-1 MIP of Kianfar, Pourhabib and Ding. The task must be the whole model.
 void solve_mip(const Task& task);
@@ -14,4 +14,4 @@ void try_best_mips(const Task& task);
 /// Govindaraj's heuristic: for each sensor, the readings of least l1 norm in which it reads 1.
 void minimise_l1_norms(const Task& task);
 
-}  // namespace cogirth::detail
+}  // namespace cogirth::detail::methods

@@ -7,7 +7,7 @@
 #include "methods/matroid/unit_rows.hpp"
 #include "methods/task.hpp"
 
-namespace cogirth::detail {
+namespace cogirth::detail::methods {
 
 /// Minimises a weighted sum of |h x| over the sensors' unit rows h, for states x that meet the balances.
 /// Each reading is split into a part above zero and a part below, so a sensor takes one row where
@@ -42,7 +42,7 @@ class NormProgram {
     program_.set_column(above(element) + 1, {0, 0}, 0);
   }
 
-  void solve(LinearProgram::Simplex simplex) { program_.solve(simplex, task_.effort); }
+  void solve() { program_.solve(LinearProgram::Simplex::primal, task_.effort); }
   double bound() const { return program_.bound(blindness(task_.model)); }
   double reading(int element) const {
     return std::abs(program_.values()[above(element)] - program_.values()[above(element) + 1]);
@@ -67,4 +67,4 @@ class NormProgram {
   LinearProgram program_;
 };
 
-}  // namespace cogirth::detail
+}  // namespace cogirth::detail::methods
