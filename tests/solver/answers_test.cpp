@@ -1,0 +1,171 @@
+// The library through its public interface, against brute force.
+#include <stop_token>
+
+#include "solver/checks.hpp"
+
+using namespace oracle;
+
+TEST_CASE("cold answers agree with the rank of every subset") {
+  for (int seed = 0; seed < 4000; ++seed) {
+    Case test(seed, 10);
+    INFO("seed ", seed, test.model.text());
+    for (const cogirth::Model& model : {test.model.exact(), test.model.scaled(test.random)}) {
+      cogirth::Solver solver(model);
+      test.down = 0;
+      if (seed % 2 == 1) test.change_health(solver);
+      check_exact(solver.solve(), test.truth, test.down);
+    }
+  }
+}
+
+TEST_CASE("warm answers are right after every event, for the model and for watches") {
+  for (int seed = 0; seed < 600; ++seed) {
+    Case test(seed, 13);
+    INFO("seed ", seed, test.model.text());
+    cogirth::Solver solver(test.either_kind());
+    const Set watches[] = {0, test.random_watch(), test.random_watch()};
+    for (int event = 0; event < 30; ++event) {
+      for (const Set watch : watches) {
+        INFO("event ", event, " down ", test.down, " watch ", watch);
+        if (test.random.percent(80))
+          check_exact(solver.solve(members_of(watch)), test.truth, test.down, watch);
+      }
+      test.change_health(solver);
+    }
+  }
+}
+
+TEST_CASE("a solve that is stopped gives honest bounds, and spoils no later one") {
+  int cut_short = 0;
+  for (int seed = 0; seed < 600; ++seed) {
+    Case test(seed, 13);
+    INFO("seed ", seed, test.model.text());
+    cogirth::Solver solver(test.either_kind());
+    const Set watch = seed % 3 == 0 ? test.random_watch() : 0;
+    for (int event = 0; event < 12; ++event) {
+      std::stop_source stop;
+      int reports_left = test.random.between(0, 2);
+      if (reports_left == 0) stop.request_stop();
+      cogirth::Limits limits{.stop = stop.get_token()};
+      limits.progress = [&](const cogirth::Answer& so_far) {
+        check_honest(so_far, test.truth, test.down, watch);
+        if (--reports_left == 0) stop.request_stop();
+      };
+      const cogirth::Answer answer = solver.solve(members_of(watch), limits);
+      check_honest(answer, test.truth, test.down, watch);
+      cut_short += static_cast<int>(!answer.exact());
+      if (test.random.percent(50)) check_exact(solver.solve(members_of(watch)), test.truth, test.down, watch);
+      test.change_health(solver);
+    }
+  }
+  CHECK(cut_short > 300);
+}
+
+TEST_CASE("order and units change no answer") {
+  for (int seed = 0; seed < 1500; ++seed) {
+    Case test(seed, 11);
+    INFO("seed ", seed, test.model.text());
+    const int dor = test.truth.dor(0);
+    REQUIRE(cogirth::Solver(shuffled(test.model, test.random).exact()).solve().dor == dor);
+    check_exact(cogirth::Solver(test.model.scaled(test.random, 4, 0)).solve(), test.truth, 0);
+    check_exact(cogirth::Solver(test.model.scaled(test.random, 0, 4)).solve(), test.truth, 0);
+  }
+}
+
+TEST_CASE("each variable is told apart by what determines it") {
+  for (int seed = 0; seed < 500; ++seed) {
+    Case test(seed, 9);
+    INFO("seed ", seed, test.model.text());
+    cogirth::Solver solver(test.either_kind());
+    test.change_health(solver);
+    for (int variable = 0; variable < test.model.variables; ++variable) {
+      using enum cogirth::Determined;
+      const auto has = [&](Set down) { return (test.truth.determined(down) >> variable & 1) != 0; };
+      const cogirth::Determined expected = has(test.truth.all()) ? by_balances : has(0) ? by_sensors : never;
+      REQUIRE(solver.determined(variable) == expected);
+      if (expected != by_sensors) CHECK_THROWS_AS(solver.solve({&variable, 1}), cogirth::Error);
+    }
+  }
+}
+
+namespace {
+
+void check_together(const cogirth::Advice& advice, const Oracle& truth, Set down, Set watch, int goal) {
+  const int dor = truth.dor(down, watch);
+  const int best = truth.dor(0, watch);
+  const int aim = goal > dor + 1 && goal <= best ? goal : dor + 1;
+  const bool wanted = aim <= best && (aim > dor + 1 || advice.repair.empty());
+  REQUIRE(advice.together.empty() == !wanted);
+  if (!wanted) return;
+  const Set together = set_of(advice.together);
+  REQUIRE((together & ~down) == 0);
+  REQUIRE(advice.together_dor == truth.dor(down ^ together, watch));
+  REQUIRE(advice.together_dor >= aim);
+  for (const int sensor : advice.together)
+    REQUIRE(truth.dor((down ^ together) | Set{1} << sensor, watch) < aim);
+}
+
+}  // namespace
+
+TEST_CASE("advice agrees with brute force, and leaves health alone") {
+  for (int seed = 0; seed < 800; ++seed) {
+    Case test(seed, 12);
+    INFO("seed ", seed, test.model.text());
+    cogirth::Solver solver(test.either_kind());
+    const Set watch = seed % 2 == 0 ? test.random_watch() : 0;
+    for (int event = 0; event < 10; ++event) {
+      INFO("event ", event, " down ", test.down, " watch ", watch);
+      const int goal = test.random.between(-1, 3);
+      const cogirth::Advice advice = solver.advise(members_of(watch), {}, goal);
+      REQUIRE(advice.complete);
+      REQUIRE(advice.at_risk == members_of(test.truth.at_risk(test.down, watch)));
+      std::vector<int> repair = members_of(test.down);
+      const int dor = test.truth.dor(test.down, watch);
+      std::erase_if(repair,
+                    [&](int sensor) { return test.truth.dor(test.down ^ Set{1} << sensor, watch) == dor; });
+      REQUIRE(advice.repair == repair);
+      check_together(advice, test.truth, test.down, watch, goal);
+      check_exact(solver.solve(members_of(watch)), test.truth, test.down, watch);
+      test.change_health(solver);
+      if (seed % 5 == 0) test.change_health(solver);
+    }
+  }
+}
+
+TEST_CASE("answers stay right, and the cache within its size, however small that is") {
+  for (int seed = 0; seed < 300; ++seed) {
+    Case test(seed, 13);
+    INFO("seed ", seed, test.model.text());
+    const auto size = static_cast<std::size_t>(test.random.between(0, 3000));
+    cogirth::Solver solver(test.either_kind(), {.cache_bytes = size});
+    for (int event = 0; event < 20; ++event) {
+      const Set watch = event % 3 == 2 ? test.random_watch() : 0;
+      check_exact(solver.solve(members_of(watch)), test.truth, test.down, watch);
+      REQUIRE(solver.cache_bytes() <= size);
+      test.change_health(solver);
+    }
+  }
+}
+
+TEST_CASE("a stored cache spares the search, and holds in any state of health") {
+  for (int seed = 0; seed < 400; ++seed) {
+    Case test(seed, 13);
+    INFO("seed ", seed, test.model.text());
+    const cogirth::Model model = test.either_kind();
+    const Set watch = seed % 3 == 0 ? test.random_watch() : 0;
+    cogirth::Solver first(model);
+    for (int event = 0; event < 5; ++event) {
+      test.change_health(first);
+      first.solve(members_of(watch));
+    }
+    cogirth::Solver second(model);
+    REQUIRE(second.load_cache(first.save_cache()));
+    REQUIRE(second.save_cache() == first.save_cache());
+    for (const int sensor : members_of(test.down)) second.set_down(sensor);
+    REQUIRE(second.solve(members_of(watch)).work.nodes == 0);
+    for (int event = 0; event < 15; ++event) {
+      test.change_health(second);
+      check_exact(second.solve(members_of(watch)), test.truth, test.down, watch);
+    }
+  }
+}

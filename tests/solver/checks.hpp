@@ -1,0 +1,71 @@
+// What the solver's tests ask of every answer.
+#pragma once
+
+#include <doctest/doctest.h>
+
+#include <cstdint>
+
+#include "cogirth/solver.hpp"
+#include "solver/oracle/oracle.hpp"
+
+namespace oracle {
+
+/// Holds for any answer, also one that was cut short.
+inline void check_honest(const cogirth::Answer& answer, const Oracle& truth, Set down, Set watch = 0) {
+  const int dor = truth.dor(down, watch);
+  const Set weakest = set_of(answer.weakest);
+  REQUIRE(answer.dor <= dor);
+  REQUIRE((answer.dor < 0) == (dor < 0));
+  REQUIRE(members_of(weakest) == answer.weakest);
+  REQUIRE(std::ssize(answer.weakest) == answer.dor_max + 1);
+  REQUIRE((weakest & down) == 0);
+  REQUIRE(truth.loses(down | weakest, watch));
+  REQUIRE(answer.lost == members_of(truth.lost(down, watch)));
+  REQUIRE(answer.rank == truth.rank(down));
+  REQUIRE(answer.full_rank == truth.rank(0));
+}
+
+inline void check_exact(const cogirth::Answer& answer, const Oracle& truth, Set down, Set watch = 0) {
+  check_honest(answer, truth, down, watch);
+  REQUIRE(answer.exact());
+}
+
+/// A seeded model, its oracle and its health.
+struct Case {
+  explicit Case(std::uint64_t seed, int most_sensors = 12)
+      : random(seed), model(random_model(random, most_sensors)), truth(model) {}
+  Case(std::uint64_t seed, Shape shape, int most_sensors)
+      : random(seed), model(random_model(random, shape, most_sensors)), truth(model) {}
+
+  cogirth::Model either_kind() { return random.percent(50) ? model.exact() : model.scaled(random); }
+
+  /// Fails or returns a sensor or a few, so that most stay up.
+  template <class Solver>
+  void change_health(Solver& solver) {
+    do {
+      const std::vector<int> failed = members_of(down);
+      const bool repair = !failed.empty() && random.percent(truth.loses(down) ? 70 : 30);
+      const int sensor = repair ? failed[random.between(0, static_cast<int>(failed.size()) - 1)]
+                                : random.between(0, model.size() - 1);
+      down ^= Set{1} << sensor;
+      solver.set_down(sensor, (down >> sensor & 1) != 0);
+    } while (random.percent(25));
+  }
+
+  /// Some variables that are determined, and not all by the balances. 0 if there are none.
+  Set random_watch() {
+    const Set can_be_lost = truth.lost(truth.all());
+    if (can_be_lost == 0) return 0;
+    const std::vector<int> choices = members_of(can_be_lost);
+    const Set more = random.percent(50) ? static_cast<Set>(random.between(0, 4095)) : 0;
+    return Set{1} << choices[random.between(0, static_cast<int>(choices.size()) - 1)] |
+           (more & truth.determined(0));
+  }
+
+  Random random;
+  SmallModel model;
+  Oracle truth;
+  Set down = 0;
+};
+
+}  // namespace oracle
