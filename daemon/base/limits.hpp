@@ -35,7 +35,7 @@ inline constexpr std::size_t sparkplug_bytes_per_sensor = 4096;
 
 /// What-if questions that may wait for an answer, and how many may arrive in a second.
 inline constexpr std::size_t waiting_questions = 64;
-inline constexpr int questions_per_second = 100;
+inline constexpr int questions_per_second = 1000;
 
 /// The length at which lists in the daemon's messages stop.
 inline constexpr std::size_t listed_names = 1000;

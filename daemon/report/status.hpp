@@ -6,13 +6,15 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "alerts/alert.hpp"
 #include "base/time.hpp"
 #include "cogirth/solver.hpp"
+#include "health/health.hpp"
 #include "model/plant.hpp"
-#include "solving/level.hpp"
+#include "solving/problem.hpp"
 
 namespace dord {
 
@@ -31,15 +33,6 @@ struct ScopeStatus {
   std::optional<cogirth::Advice> advice;
 };
 
-struct SensorCounts {
-  int total = 0;
-  int up = 0;
-  int down = 0;
-  int unknown = 0;
-
-  bool operator==(const SensorCounts&) const = default;
-};
-
 struct Status {
   WallTime time;
   /// Names the sensors and variables, which the answers and lists here give by index. Never null.
@@ -54,7 +47,7 @@ struct Status {
   bool stale = false;
   /// The sensors counted as down; the first 1,000.
   std::vector<int> failed;
-  SensorCounts sensors;
+  HealthCounts sensors;
   /// For commissioning: sensors of the model that no source has spoken of, and names that it lacks.
   std::vector<int> never_heard;
   std::vector<std::string> not_in_model;
@@ -99,11 +92,18 @@ struct Snapshot {
   std::size_t cache_bytes = 0;
 };
 
+/// These two fill in all but the counts of sensors, `stale` and the lists for commissioning.
+Status status_of(const Outcome& outcome, WallTime time);
+Status unknown_status(const Problem& problem, std::string reason, WallTime time);
+
 /// The payload of `status`. While the level is unknown, `dor` and its like are null, and `reason` says why.
 std::string status_json(const Status& status);
 
 /// The payload of `answer/<id>`: the answer, `level` and `watches`.
 std::string what_if_json(const Status& status);
+
+/// The payload of `answer/<id>` for a question that gets no answer.
+std::string error_json(std::string_view error);
 
 /// The payload of `alerts`.
 std::string alert_json(const Alert& alert);

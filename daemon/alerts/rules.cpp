@@ -1,0 +1,155 @@
+#include "alerts/rules.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "alerts/wording.hpp"
+#include "base/limits.hpp"
+
+namespace dord {
+namespace {
+
+std::vector<std::string> named(const Names& names, std::span<const int> indices) {
+  std::vector<std::string> result;
+  for (const int index : indices.first(std::min(indices.size(), limits::listed_names))) {
+    result.emplace_back(names[index]);
+  }
+  return result;
+}
+
+}  // namespace
+
+AlertRules::AlertRules(std::shared_ptr<const Problem> problem, const Delays& delays,
+                       const AlertHistory& history)
+    : problem_(std::move(problem)), delays_(delays), last_seq_(history.last_seq) {
+  for (const Scope& scope : problem_->scopes) {
+    const auto stored = history.levels.find(scope.name);
+    scopes_.push_back({stored == history.levels.end() ? Alarm() : Alarm(stored->second)});
+  }
+}
+
+void AlertRules::reconfigure(std::shared_ptr<const Problem> problem, const Delays& delays) {
+  const bool same_sensors = problem->plant->sensors == problem_->plant->sensors;
+  std::vector<Tracked> scopes;
+  for (const Scope& scope : problem->scopes) {
+    const auto old = std::ranges::find(problem_->scopes, scope.name, &Scope::name);
+    scopes.push_back(old == problem_->scopes.end() ? Tracked() : scopes_[old - problem_->scopes.begin()]);
+    if (!same_sensors) scopes.back().cause.clear();
+  }
+  scopes_ = std::move(scopes);
+  problem_ = std::move(problem);
+  delays_ = delays;
+  outcome_.reset();
+  blind_because_.clear();
+  last_changes_.clear();
+}
+
+void AlertRules::observe(std::shared_ptr<const Outcome> outcome, std::span<const HealthChange> changes,
+                         Time now) {
+  outcome_ = std::move(outcome);
+  blind_because_.clear();
+  if (!changes.empty()) last_changes_.assign(changes.begin(), changes.end());
+  for (std::size_t index = 0; index < scopes_.size(); ++index) {
+    const Scope& scope = problem_->scopes[index];
+    const Finding& finding = outcome_->findings[index];
+    const std::optional<cogirth::Answer>& answer = finding.answer;
+    const Level level = answer ? scope.level_at(answer->dor) : Level::unknown;
+    Tracked& tracked = scopes_[index];
+    tracked.alarm.observe(level, answer && finding.searching && scope.level_at(answer->dor_max) != level,
+                          now);
+    note_cause(tracked, changes, answer ? std::optional(answer->dor) : std::nullopt);
+  }
+}
+
+// Changes that leave a scope's DoR where it was are no part of its cause: they happened elsewhere.
+void AlertRules::note_cause(Tracked& tracked, std::span<const HealthChange> changes,
+                            std::optional<int> dor) const {
+  const bool moved = std::exchange(tracked.dor, dor) != dor;
+  if (tracked.alarm.at_rest()) {
+    tracked.cause.clear();
+    return;
+  }
+  for (const HealthChange& change : moved ? last_changes_ : changes) {
+    const auto noted = tracked.cause.find(change.sensor);
+    if (noted == tracked.cause.end()) {
+      if (moved) tracked.cause.emplace(change.sensor, change.down);
+    } else if (noted->second != change.down) {
+      tracked.cause.erase(noted);
+    }
+  }
+}
+
+void AlertRules::observe_blindness(std::string reason, Time now) {
+  outcome_.reset();
+  blind_because_ = std::move(reason);
+  last_changes_.clear();
+  for (Tracked& tracked : scopes_) {
+    tracked.alarm.observe(Level::unknown, false, now);
+    tracked.dor.reset();
+  }
+}
+
+void AlertRules::suspend() {
+  outcome_.reset();
+  blind_because_.clear();
+  for (Tracked& tracked : scopes_) tracked.alarm.suspend();
+}
+
+bool AlertRules::knows_a_level() const {
+  return std::ranges::any_of(scopes_,
+                             [](const Tracked& tracked) { return tracked.alarm.alerted().has_value(); });
+}
+
+Time AlertRules::next_due() const {
+  Time due = Time::max();
+  if (!outcome_ && !blind()) return due;
+  for (const Tracked& tracked : scopes_) due = std::min(due, tracked.alarm.due(delays_));
+  return due;
+}
+
+std::vector<Alert> AlertRules::take_due(Time now, WallTime wall_time) {
+  std::vector<Alert> alerts;
+  if (next_due() > now) return alerts;
+  for (std::size_t scope = 0; scope < scopes_.size(); ++scope) {
+    if (scopes_[scope].alarm.due(delays_) <= now) alerts.push_back(raise(scope, now, wall_time));
+  }
+  return alerts;
+}
+
+Alert AlertRules::raise(std::size_t index, Time now, WallTime wall_time) {
+  const Scope& scope = problem_->scopes[index];
+  Tracked& tracked = scopes_[index];
+  const std::optional<Level> previous = tracked.alarm.alerted();
+  tracked.alarm.raise(now);
+  Alert alert{++last_seq_, wall_time, scope.name, Level::unknown, previous.value_or(Level::unknown)};
+
+  const Finding* finding = outcome_ ? &outcome_->findings[index] : nullptr;
+  if (!finding || !finding->answer) {
+    alert.message = unknown_message(scope, finding ? finding->error : blind_because_);
+    return alert;
+  }
+  const Plant& plant = *problem_->plant;
+  const cogirth::Answer& answer = *finding->answer;
+  std::vector<HealthChange> cause;
+  for (const auto& [sensor, down] : std::exchange(tracked.cause, {})) {
+    cause.push_back({sensor, down});
+    if (cause.size() <= limits::listed_names) alert.cause.emplace_back(plant.sensors[sensor]);
+  }
+  alert.level = scope.level_at(answer.dor);
+  alert.dor = answer.dor;
+  alert.weakest = named(plant.sensors, answer.weakest);
+  alert.lost = named(plant.variables, answer.lost);
+  alert.message = alert_message(plant, scope, answer, cause, previous == Level::unknown);
+  return alert;
+}
+
+AlertHistory AlertRules::history() const {
+  AlertHistory history{last_seq_};
+  for (std::size_t scope = 0; scope < scopes_.size(); ++scope) {
+    if (const auto level = scopes_[scope].alarm.alerted())
+      history.levels[problem_->scopes[scope].name] = *level;
+  }
+  return history;
+}
+
+}  // namespace dord

@@ -1,0 +1,76 @@
+// Turns outcomes into numbered alerts, with an alarm for each scope. It is handed the time, and does no I/O.
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "alerts/alarm.hpp"
+#include "alerts/alert.hpp"
+#include "solving/problem.hpp"
+
+namespace dord {
+
+/// What consumers have been told, which a restart must not forget.
+struct AlertHistory {
+  std::uint64_t last_seq = 0;
+  /// The level last alerted, by scope.
+  std::map<std::string, Level> levels;
+
+  bool operator==(const AlertHistory&) const = default;
+};
+
+class AlertRules {
+ public:
+  AlertRules(std::shared_ptr<const Problem> problem, const Delays& delays, const AlertHistory& history = {});
+
+  /// A scope that keeps its name keeps its last level and its running delays. No alert is raised until
+  /// the next observation.
+  void reconfigure(std::shared_ptr<const Problem> problem, const Delays& delays);
+
+  /// `outcome` is for the present problem. `changes` are those since the last outcome observed.
+  void observe(std::shared_ptr<const Outcome> outcome, std::span<const HealthChange> changes, Time now);
+
+  /// Every level is unknown. `reason` is a phrase for the message.
+  void observe_blindness(std::string reason, Time now);
+
+  /// The levels are unknown for a short and expected while, which is no news.
+  void suspend();
+
+  /// Whether blindness is what was observed last.
+  bool blind() const { return !blind_because_.empty(); }
+  /// Whether any scope has a level that later ones are compared with.
+  bool knows_a_level() const;
+
+  Time next_due() const;
+  std::vector<Alert> take_due(Time now, WallTime wall_time);
+
+  AlertHistory history() const;
+
+ private:
+  struct Tracked {
+    Alarm alarm;
+    std::optional<int> dor;
+    /// The changes that have moved the DoR since the alarm was last at rest: whether each sensor is down.
+    std::map<int, bool> cause;
+  };
+
+  void note_cause(Tracked& tracked, std::span<const HealthChange> changes, std::optional<int> dor) const;
+  Alert raise(std::size_t scope, Time now, WallTime wall_time);
+
+  std::shared_ptr<const Problem> problem_;
+  Delays delays_;
+  std::uint64_t last_seq_;
+  std::vector<Tracked> scopes_;
+  /// What was observed last: an outcome, or a reason for blindness, or neither.
+  std::shared_ptr<const Outcome> outcome_;
+  std::string blind_because_;
+  /// The newest changes of health. A search may take several outcomes to prove what they did.
+  std::vector<HealthChange> last_changes_;
+};
+
+}  // namespace dord

@@ -1,0 +1,301 @@
+#include "service/daemon.hpp"
+
+#include <fmt/core.h>
+#include <malloc.h>
+
+#include <algorithm>
+#include <exception>
+#include <optional>
+#include <utility>
+#include <variant>
+
+#include "base/phrases.hpp"
+#include "base/text.hpp"
+#include "service/display.hpp"
+#include "service/link.hpp"
+#include "service/monitor.hpp"
+#include "service/publisher.hpp"
+#include "service/questions.hpp"
+#include "service/waiting.hpp"
+#include "solving/solver_thread.hpp"
+#include "state/directory.hpp"
+#include "state/keeper.hpp"
+
+namespace dord {
+namespace {
+
+using WallClock = std::chrono::system_clock;
+
+/// How long a clean stop waits for the broker to take the alerts that are left.
+constexpr Duration longest_drain = std::chrono::seconds(1);
+/// Stands in for a payload that was too large to keep. No format can read it.
+constexpr std::string_view unreadable = "\xff";
+
+void log_setup(std::string_view verb, const Setup& setup) {
+  const Site& site = setup.site;
+  log_info(fmt::format("{} {}: {} in {}", verb, quote(site.config.name),
+                       counted(site.plant->sensors.size(), "sensor"), site.plant->file));
+  for (const std::string& warning : site.config.warnings) log_warning(warning);
+  for (const Scope& scope : setup.problem->scopes) {
+    for (const std::string& warning : scope.warnings) log_warning(warning);
+  }
+}
+
+Restored restore(const Site& site) {
+  if (site.config.state_directory.empty()) return {};
+  Restored restored =
+      restore_state(site.config.state_directory, site.config.topic(""), site.plant->model.fingerprint());
+  for (const std::string& warning : restored.warnings) log_warning(warning);
+  return restored;
+}
+
+class Daemon {
+ public:
+  Daemon(std::filesystem::path config_file, Waiter& waiter, Setup setup, Restored restored)
+      : config_file_(std::move(config_file)),
+        waiter_(waiter),
+        solver_(waiter.waker()),
+        monitor_(std::move(setup), restored.state, std::move(restored.cache), solver_.mailbox(),
+                 Clock::now()),
+        link_(monitor_.config(), monitor_.health().subscriptions()) {
+    for (Alert& alert : restored.state.undelivered) publisher_.outbox().push(std::move(alert));
+    display_.listen(monitor_.config().http_listen);
+    open_state_directory();
+  }
+
+  void run() {
+    Systemd::ready();
+    for (Signalled signalled; !signalled.stop;
+         signalled = waiter_.wait(link_.client().wanted(), deadline())) {
+      reload_wanted_ = reload_wanted_ || signalled.reload;
+      step();
+    }
+    stop();
+  }
+
+ private:
+  Time deadline() const {
+    return std::min({link_.deadline(), monitor_.deadline(), keeper_ ? keeper_->deadline() : Time::max(),
+                     display_.due(), pinged_ + systemd_.beat()});
+  }
+
+  void step() {
+    const Time now = Clock::now();
+    step_link(now);
+    take_results();
+    step_reload(now);
+    publish(monitor_.update(now, WallClock::now()), now);
+    for (const std::string& warning : monitor_.health().take_warnings()) log_warning(warning);
+    if (now >= pinged_ + systemd_.beat()) beat(now);
+    if (now >= display_.due()) refresh_display(now);
+  }
+
+  void step_link(Time now) {
+    for (const mqtt::Event& event : link_.step(now)) {
+      std::visit([this, now](const auto& which) { this->handle(which, now); }, event);
+    }
+  }
+
+  void handle(const mqtt::Connected&, Time) {
+    ++counters_.connections;
+    monitor_.connected();
+    publisher_.connected();
+  }
+
+  void handle(const mqtt::Subscribed& subscribed, Time now) {
+    const auto is_health = [this](const std::string& filter) { return filter != link_.topics().ask("+"); };
+    monitor_.subscribed(std::ranges::none_of(subscribed.refused, is_health), now);
+  }
+
+  void handle(const mqtt::Lost& lost, Time now) {
+    if (lost.was_connected) monitor_.connection_lost(false, now);
+  }
+
+  void handle(const mqtt::Acknowledged& acknowledged, Time now) {
+    if (publisher_.acknowledged(acknowledged, now) && keeper_) keeper_->changed(now);
+  }
+
+  void handle(const mqtt::Message& message, Time now) {
+    const std::optional<std::string_view> id = link_.topics().question_id(message.topic);
+    if (!id) {
+      monitor_.health().receive(message.topic, message.oversize ? unreadable : message.payload,
+                                message.retained, now, WallClock::now());
+    } else if (!message.retained) {
+      ++counters_.questions;
+      if (auto refusal = questions_.ask(*id, message, monitor_, solver_.mailbox(), now)) {
+        publisher_.answer(link_.topics().answer(*id), std::move(*refusal));
+      }
+    }
+  }
+
+  void take_results() {
+    Results results = solver_.mailbox().take_results();
+    if (results.outcome) monitor_.receive(std::move(*results.outcome));
+    for (const Reply& reply : results.replies) {
+      publisher_.answer(link_.topics().answer(reply.id), questions_.answer(reply, WallClock::now()));
+    }
+    if (results.cache && keeper_) keeper_->store(std::move(*results.cache));
+    counters_.solves += results.solves;
+    counters_.solve_seconds += results.solve_ms / 1000;
+    cache_bytes_ = results.cache_bytes.value_or(cache_bytes_);
+  }
+
+  /// The status goes first and waits for nothing. Alerts go by way of the disk.
+  void publish(Monitor::News news, Time now) {
+    if (news.status) {
+      publisher_.status_changed();
+      display_.changed();
+    }
+    if (link_.open()) publisher_.send_status(link_.client(), link_.topics(), monitor_.status());
+    for (Alert& alert : news.alerts) raise(std::move(alert), now);
+    if (keeper_) {
+      if (news.status) keeper_->changed(now);
+      keeper_->step(now, monitor_.plant()->model.fingerprint(), [this] { return state(); });
+    }
+    const std::vector<HealthRequest> requests = monitor_.health().take_requests();
+    if (!link_.open()) return;
+    if (!keeper_ || !keeper_->holds_alerts()) publisher_.send_alerts(link_.client(), link_.topics());
+    publisher_.send_answers(link_.client());
+    for (const HealthRequest& request : requests) {
+      link_.client().publish(request.topic, request.payload, mqtt::Delivery::best_effort);
+    }
+  }
+
+  void raise(Alert alert, Time now) {
+    if (const auto held_back = alert_lines_.admit(now)) {
+      (alert.level == Level::ok ? log_info : log_warning)(fmt::format(
+          "alert {}, {}: {}{}", alert.seq, name_of(alert.level), alert.message, held_back_note(*held_back)));
+    }
+    display_.record(alert);
+    ++counters_.alerts;
+    if (keeper_) keeper_->alert_raised(now);
+    const std::size_t dropped = publisher_.outbox().push(std::move(alert));
+    counters_.dropped_alerts += dropped;
+    if (dropped > 0 && drop_lines_.admit(now)) {
+      log_warning(fmt::format("the queue of undelivered alerts is full; {} dropped so far, oldest first",
+                              counters_.dropped_alerts));
+    }
+  }
+
+  StoredState state() {
+    const std::deque<Alert>& undelivered = publisher_.outbox().alerts();
+    return {.owner = monitor_.config().topic(""),
+            .history = monitor_.history(),
+            .undelivered = {undelivered.begin(), undelivered.end()},
+            .down = monitor_.health().known_down()};
+  }
+
+  void open_state_directory() {
+    const std::filesystem::path& directory = monitor_.config().state_directory;
+    keeper_ = directory.empty() ? nullptr : std::make_unique<StateKeeper>(directory, waiter_.waker());
+  }
+
+  /// That this runs shows the network thread to be alive; the solver thread must show it too.
+  void beat(Time now) {
+    // Measured from the last ping, so that a pause of the whole process is not held against the solver.
+    const bool alive = solver_.mailbox().last_sign_of_life() + systemd_.longest_silence() >= pinged_;
+    if (alive) systemd_.feed_watchdog();
+    if (std::exchange(solver_alive_, alive) && !alive) log_error("the solver thread gives no sign of life");
+    solver_.mailbox().ping();
+    pinged_ = now;
+    display_.changed();
+  }
+
+  void refresh_display(Time now) {
+    display_.refresh({.taken = now,
+                      .connected = link_.open(),
+                      .solver_alive = solver_alive_,
+                      .counters = counters_,
+                      .undelivered_alerts = publisher_.outbox().alerts().size(),
+                      .cache_bytes = cache_bytes_},
+                     monitor_, systemd_);
+  }
+
+  /// A signal that comes during a reload starts another, since the file may have changed again.
+  void step_reload(Time now) {
+    if (reloader_ && reloader_->finished()) {
+      finish_reload(now);
+      reloader_.reset();
+      malloc_trim(0);
+      Systemd::ready();
+    }
+    if (!reloader_ && std::exchange(reload_wanted_, false)) {
+      Systemd::reloading();
+      reloader_ = std::make_unique<Reloader>(config_file_, waiter_.waker());
+    }
+  }
+
+  void finish_reload(Time now) {
+    std::optional<Setup> setup;
+    try {
+      setup = reloader_->take();
+      display_.listen(setup->site.config.http_listen);
+    } catch (const std::exception& error) {
+      log_error(
+          fmt::format("the reload is refused, and the old configuration stays in force: {}", error.what()));
+      return;
+    }
+    log_setup("reloaded", *setup);
+    const bool moves_state = setup->site.config.state_directory != monitor_.config().state_directory;
+    const bool resubscribe = monitor_.reload(std::move(*setup), now);
+    if (link_.reconfigure(monitor_.config(), monitor_.health().subscriptions(), resubscribe, now)) {
+      monitor_.connection_lost(true, now);
+    }
+    if (moves_state) open_state_directory();
+  }
+
+  void stop() {
+    Systemd::stopping();
+    log_info("stopping");
+    reloader_.reset();
+    reload_wanted_ = false;
+    const Time drained_by = Clock::now() + longest_drain;
+    for (step(); link_.open() && !publisher_.outbox().alerts().empty() && Clock::now() < drained_by; step()) {
+      waiter_.wait(link_.client().wanted(), std::min(deadline(), drained_by));
+    }
+    for (link_.close(Clock::now()); !link_.client().stopped(); step_link(Clock::now())) {
+      waiter_.wait(link_.client().wanted(), link_.deadline());
+    }
+    if (keeper_) keeper_->finish(monitor_.plant()->model.fingerprint(), state());
+    solver_.stop();
+    take_results();
+  }
+
+  std::filesystem::path config_file_;
+  Waiter& waiter_;
+  Systemd systemd_;
+  SolverThread solver_;
+  Monitor monitor_;
+  Link link_;
+  Publisher publisher_;
+  Questions questions_;
+  Display display_;
+  /// Null if nothing is stored.
+  std::unique_ptr<StateKeeper> keeper_;
+  std::unique_ptr<Reloader> reloader_;
+  bool reload_wanted_ = false;
+
+  Time pinged_ = Time::min();
+  bool solver_alive_ = true;
+  Counters counters_;
+  std::size_t cache_bytes_ = 0;
+  RateLimiter alert_lines_{100, std::chrono::seconds(1)};
+  RateLimiter drop_lines_{1};
+};
+
+}  // namespace
+
+int run_daemon(const std::filesystem::path& config) {
+  Waiter waiter;
+  std::optional<Setup> setup = make_setup(load_site(config), Waiter::stop_is_pending);
+  if (!setup) return 0;
+  log_setup("monitoring", *setup);
+  Restored restored = restore(setup->site);
+  Daemon daemon(config, waiter, std::move(*setup), std::move(restored));
+  // Reading and factoring take far more memory than running does.
+  malloc_trim(0);
+  daemon.run();
+  return 0;
+}
+
+}  // namespace dord

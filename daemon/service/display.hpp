@@ -1,0 +1,41 @@
+// Keeps systemd's line of status and the HTTP server up to date, off the way from health to the broker.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "http/server.hpp"
+#include "report/status.hpp"
+#include "service/monitor.hpp"
+#include "service/systemd.hpp"
+
+namespace dord {
+
+class Display {
+ public:
+  /// Starts, moves or stops the HTTP server. Throws InputError, and changes nothing, if it cannot listen.
+  void listen(const std::string& address);
+
+  void record(const Alert& alert);
+
+  void changed() { outdated_ = true; }
+  Time due() const { return outdated_ ? not_before_ : Time::max(); }
+
+  /// `snapshot` has the figures that only the daemon knows; the rest is taken from `monitor`.
+  void refresh(Snapshot snapshot, Monitor& monitor, Systemd& systemd);
+
+ private:
+  std::string address_;
+  std::unique_ptr<HttpServer> server_;
+  bool outdated_ = true;
+  Time not_before_ = Time::min();
+
+  /// Finding these takes a scan of the sensors, which an idle daemon is spared.
+  std::vector<SensorNote> notes_;
+  WallTime noted_status_;
+  std::uint64_t noted_messages_ = 0;
+};
+
+}  // namespace dord

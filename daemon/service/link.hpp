@@ -1,0 +1,49 @@
+// The connection to the broker as a configuration describes it, across reloads.
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "base/log.hpp"
+#include "config/config.hpp"
+#include "mqtt/client.hpp"
+
+namespace dord {
+
+class Link {
+ public:
+  Link(const Config& config, std::vector<std::string> health_filters);
+
+  /// If the broker, the login or the name has changed, this takes leave of the old connection, makes a new
+  /// one, and returns true. Otherwise it subscribes anew if the filters have changed or `resubscribe` says
+  /// so.
+  bool reconfigure(const Config& config, const std::vector<std::string>& health_filters, bool resubscribe,
+                   Time now);
+
+  /// Says `offline` and disconnects. Keep stepping until the client has stopped.
+  void close(Time now);
+
+  /// Logs what happens to the connection. One that is taking its leave reports only acknowledgements.
+  std::vector<mqtt::Event> step(Time now);
+  Time deadline() const;
+
+  /// Whether there is a connection to publish on.
+  bool open() const { return !leaving_ && client_->connected(); }
+  mqtt::Client& client() { return *client_; }
+  const mqtt::Topics& topics() const { return topics_; }
+
+ private:
+  void subscribe();
+  void log(const mqtt::Event& event, Time now);
+
+  mqtt::Options options_;
+  mqtt::Topics topics_;
+  std::vector<std::string> health_filters_;
+  std::unique_ptr<mqtt::Client> client_;
+  bool leaving_ = false;
+  bool closed_ = false;
+  RateLimiter chatter_{40, std::chrono::seconds(15)};
+};
+
+}  // namespace dord

@@ -1,0 +1,221 @@
+#include "service/monitor.hpp"
+
+#include <algorithm>
+#include <iterator>
+#include <utility>
+
+#include "base/limits.hpp"
+
+namespace dord {
+namespace {
+
+Delays delays_of(const Config& config) {
+  return {config.alerts.raise_after, config.alerts.clear_after};
+}
+
+std::vector<int> counted_as_down(const Health& health, const Config& config) {
+  std::vector<int> down = health.sensors_in(SensorState::down, limits::listed_names);
+  if (config.sensors.unknown_is_up) return down;
+  std::vector<int> both;
+  std::ranges::merge(down, health.sensors_in(SensorState::unknown, limits::listed_names),
+                     std::back_inserter(both));
+  both.resize(std::min(both.size(), limits::listed_names));
+  return both;
+}
+
+}  // namespace
+
+Monitor::Monitor(Setup setup, const StoredState& stored, std::string cache, Mailbox& solver, Time now)
+    : site_(std::move(setup.site)),
+      problem_(std::move(setup.problem)),
+      solver_(solver),
+      health_(site_),
+      rules_(problem_, delays_of(site_.config), stored.history),
+      excused_until_(now + grace) {
+  health_.restore(stored.down);
+  feed_.start_over(health_);
+  // The solver starts on "all up" at once, which warms its cache while health settles.
+  solver_.configure(problem_, std::move(setup.solver), std::move(cache));
+}
+
+bool Monitor::reload(Setup setup, Time now) {
+  const bool same_matrix = setup.site.plant->model.fingerprint() == site_.plant->model.fingerprint();
+  const bool resubscribe = health_.reload(setup.site, now);
+  site_ = std::move(setup.site);
+  problem_ = std::move(setup.problem);
+  rules_.reconfigure(problem_, delays_of(site_.config));
+  if (same_matrix) {
+    feed_.note_all(health_);
+    solver_.configure(problem_, std::nullopt);
+  } else {
+    feed_.start_over(health_);
+    solver_.configure(problem_, std::move(setup.solver));
+  }
+  if (std::exchange(seeing_, false)) excused_until_ = now + grace + site_.config.sensors.settle;
+  outcome_.reset();
+  roll_call_revision_.reset();
+  shown_blindness_ = {};
+  return resubscribe;
+}
+
+void Monitor::subscribed(bool all_granted, Time now) {
+  health_.subscribed(now);
+  subscriptions_granted_ = all_granted;
+  if (now < excused_until_) excused_until_ = now + grace + site_.config.sensors.settle;
+}
+
+void Monitor::connection_lost(bool planned, Time now) {
+  if (!planned) excused_until_ = now;
+  connected_ = false;
+  subscriptions_granted_ = true;
+  health_.connection_lost(now);
+}
+
+void Monitor::receive(Outcome outcome) {
+  if (outcome.problem != problem_) return;
+  outcome_ = std::make_shared<const Outcome>(std::move(outcome));
+  outcome_shown_ = false;
+}
+
+std::string_view Monitor::blindness() const {
+  if (!connected_) return "there is no connection to the broker";
+  if (health_.settling()) return "sensor health is still settling";
+  // Where unknown sensors count as down, the DoR errs on the safe side, and is worth more than no figure.
+  if (!subscriptions_granted_ && site_.config.sensors.unknown_is_up) {
+    return "the broker refuses a subscription to sensor health";
+  }
+  return {};
+}
+
+Monitor::News Monitor::update(Time now, WallTime wall_time) {
+  News news;
+  if (health_.next_deadline() <= now) health_.tick(now);
+  feed_.note_changes(health_, behind(), now);
+  if (const std::string_view reason = blindness(); reason.empty()) {
+    news.status = update_seeing(now, wall_time);
+  } else {
+    seeing_ = false;
+    behind_since_ = Time::max();
+    news.status = update_blind(reason, now < outage_due(), now, wall_time);
+  }
+  news.alerts = rules_.take_due(now, wall_time);
+  return news;
+}
+
+Time Monitor::deadline() const {
+  const Time common = std::min(health_.next_deadline(), rules_.next_due());
+  if (!seeing_) return std::min({common, lesser_news_due(), rules_.blind() ? Time::max() : outage_due()});
+  if (!behind()) return std::min(common, lesser_news_due());
+  return std::min(
+      {common, feed_.due(), stale_due(), rules_.blind() ? Time::max() : behind_since_ + solver_patience});
+}
+
+/// When blindness becomes news.
+Time Monitor::outage_due() const {
+  if (!health_.settling()) return Time::min();
+  // Before any level is known, nobody holds a belief that an outage could make false.
+  return rules_.knows_a_level() ? excused_until_ : Time::max();
+}
+
+void Monitor::flush(Time now) {
+  feed_.note_changes(health_, behind(), now);
+  feed(now);
+}
+
+void Monitor::feed(Time now) {
+  const std::vector<HealthChange> changes = feed_.take(health_);
+  if (changes.empty()) return;
+  solver_.submit(feed_.version(), changes);
+  behind_since_ = std::min(behind_since_, now);
+}
+
+bool Monitor::update_seeing(Time now, WallTime wall_time) {
+  if (!seeing_ || feed_.due() <= now) feed(now);
+  if (!std::exchange(seeing_, true)) {
+    first_usable_version_ = feed_.version();
+    outcome_shown_ = false;
+    excused_until_ = now;
+  }
+  if (!answered()) return update_behind(now, wall_time);
+  behind_since_ = Time::max();
+  const bool news =
+      !outcome_shown_ || status_.stale || status_.sensors != health_.counts() || now >= lesser_news_due();
+  if (news) show_outcome(now, wall_time);
+  return news;
+}
+
+bool Monitor::update_behind(Time now, WallTime wall_time) {
+  behind_since_ = std::min(behind_since_, now);
+  if (now >= behind_since_ + solver_patience) {
+    if (!rules_.blind()) first_usable_version_ = feed_.version();
+    if (!has_unshown_outcome()) {
+      outcome_.reset();
+      return update_blind("the solver has not answered the latest change of health", false, now, wall_time);
+    }
+  }
+  if (now < stale_due()) return false;
+  if (has_unshown_outcome()) {
+    show_outcome(now, wall_time);
+    behind_since_ = now;
+  }
+  status_.stale = true;
+  return true;
+}
+
+bool Monitor::has_unshown_outcome() const {
+  return outcome_ && !outcome_shown_ && outcome_->version >= first_usable_version_;
+}
+
+Time Monitor::stale_due() const {
+  if (has_unshown_outcome()) return behind_since_ + between_stale;
+  return status_.stale || !shown_blindness_.empty() ? Time::max() : behind_since_ + stale_after;
+}
+
+Time Monitor::lesser_news_due() const {
+  const bool roll_call_changed = !health_.settling() && roll_call_revision_ != health_.roll_call_revision();
+  return roll_call_changed || status_.sensors != health_.counts() ? shown_at_ + between_lesser_news
+                                                                  : Time::max();
+}
+
+bool Monitor::update_blind(std::string_view reason, bool excused, Time now, WallTime wall_time) {
+  if (excused) {
+    rules_.suspend();
+  } else if (!rules_.blind()) {
+    rules_.observe_blindness(std::string(reason), now);
+  }
+  if (reason == shown_blindness_ && now < lesser_news_due()) return false;
+  shown_blindness_ = reason;
+  Status status = unknown_status(*problem_, std::string(reason), wall_time);
+  status.failed = counted_as_down(health_, site_.config);
+  show(std::move(status), health_.counts(), now);
+  return true;
+}
+
+void Monitor::show_outcome(Time now, WallTime wall_time) {
+  const std::vector<HealthChange> changes = feed_.changes_up_to(outcome_->version);
+  rules_.observe(outcome_, changes, now);
+  outcome_shown_ = true;
+  // A stale status is true of its own moment throughout, counts included.
+  const bool counts_are_older = !answered() && !changes.empty();
+  const HealthCounts counts = counts_are_older ? feed_.counts() : health_.counts();
+  shown_blindness_ = {};
+  show(status_of(*outcome_, wall_time), counts, now);
+}
+
+void Monitor::show(Status status, const HealthCounts& counts, Time now) {
+  status.sensors = counts;
+  if (health_.settling()) {
+    roll_call_revision_.reset();
+  } else if (roll_call_revision_ == health_.roll_call_revision()) {
+    status.never_heard = std::move(status_.never_heard);
+    status.not_in_model = std::move(status_.not_in_model);
+  } else {
+    roll_call_revision_ = health_.roll_call_revision();
+    status.never_heard = health_.never_heard(limits::listed_names);
+    status.not_in_model = health_.not_in_model();
+  }
+  status_ = std::move(status);
+  shown_at_ = now;
+}
+
+}  // namespace dord

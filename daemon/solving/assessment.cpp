@@ -1,0 +1,184 @@
+#include "solving/assessment.hpp"
+
+#include <algorithm>
+#include <exception>
+#include <optional>
+#include <utility>
+
+namespace dord {
+namespace {
+
+using namespace std::chrono_literals;
+
+/// What all scopes share for their first answers, while any of them might be hard.
+constexpr Duration first_slice = 15ms;
+
+/// The least DoR with a better level than `dor` has.
+std::optional<int> next_level_up(const Scope& scope, int dor) {
+  switch (scope.level_at(dor)) {
+    case Level::unobservable:
+      return 0;
+    case Level::critical:
+      return scope.critical + 1;
+    case Level::warning:
+      return scope.warning + 1;
+    default:
+      return std::nullopt;
+  }
+}
+
+cogirth::Work operator+(const cogirth::Work& earlier, const cogirth::Work& later) {
+  return {earlier.nodes + later.nodes, earlier.new_cuts + later.new_cuts, later.cached_cuts};
+}
+
+}  // namespace
+
+Assessment::Assessment(std::shared_ptr<const Problem> problem, Time deadline)
+    : problem_(std::move(problem)),
+      deadline_(deadline),
+      findings_(problem_->scopes.size()),
+      floors_(findings_.size(), -1),
+      unanswered_(findings_.size()),
+      unadvised_(findings_.size()),
+      slice_(first_slice) {}
+
+void Assessment::inherit(const Assessment& earlier, std::span<const HealthChange> changes) {
+  const auto failures = static_cast<int>(std::ranges::count(changes, true, &HealthChange::down));
+  const std::vector<Scope>& before = earlier.problem_->scopes;
+  for (std::size_t scope = 0; scope < floors_.size(); ++scope) {
+    const auto same = earlier.problem_ == problem_
+                          ? before.begin() + static_cast<std::ptrdiff_t>(scope)
+                          : std::ranges::find(before, problem_->scopes[scope].variables, &Scope::variables);
+    if (same != before.end())
+      floors_[scope] = std::max(-1, earlier.floors_[same - before.begin()] - failures);
+  }
+}
+
+bool Assessment::searching() const {
+  return std::ranges::any_of(findings_, &Finding::searching);
+}
+
+bool Assessment::failed() const {
+  return std::ranges::any_of(findings_, [](const Finding& finding) { return !finding.error.empty(); });
+}
+
+std::vector<Finding> Assessment::take_news() {
+  news_ = false;
+  return findings_;
+}
+
+void Assessment::search(LiveModel& model, const GiveWay& give_way) {
+  if (unanswered_ > 0) first_round(model, give_way);
+  while (searching() && !give_way(Clock::now())) later_round(model, give_way);
+}
+
+void Assessment::first_round(LiveModel& model, const GiveWay& give_way) {
+  Turn shared(give_way, deadline_, Clock::now() + first_slice);
+  while (unanswered_ > 1) solve(model, unanswered_ - 1, shared);
+  if (std::ranges::count(findings_, true, &Finding::searching) > 1) {
+    solve(model, 0, shared);
+  } else {
+    Turn alone(give_way, deadline_);
+    solve(model, 0, alone);
+  }
+}
+
+// A search that is cut short may have to start over. Doubling the slices bounds that loss by a constant
+// factor.
+void Assessment::later_round(LiveModel& model, const GiveWay& give_way) {
+  if (unserved_ == 0) {
+    unserved_ = findings_.size();
+    slice_ = std::min(2 * slice_, problem_->time_limit);
+  }
+  while (unserved_ > 0 && !give_way(Clock::now())) {
+    if (!findings_[--unserved_].searching) continue;
+    const bool alone = std::ranges::count(findings_, true, &Finding::searching) == 1;
+    Turn turn(give_way, deadline_, alone ? Time::max() : Clock::now() + slice_);
+    solve(model, unserved_, turn);
+  }
+}
+
+void Assessment::solve(LiveModel& model, std::size_t scope, Turn& turn) {
+  Finding& finding = findings_[scope];
+  const cogirth::Watch watch = problem_->scopes[scope].variables;
+  const cogirth::Work work_before = finding.answer ? finding.answer->work : cogirth::Work{};
+  const double ms_before = finding.ms;
+  const Time started = Clock::now();
+  const auto take = [&](cogirth::Answer answer) {
+    answer.work = work_before + answer.work;
+    finding.ms = ms_before + to_milliseconds(Clock::now() - started);
+    merge(scope, std::move(answer));
+  };
+  try {
+    // An inherited floor can close the gap before the solver knows it. Only this scope's solve stops then.
+    const GiveWay turn_over = [&](Time) {
+      turn.limits.pulse();
+      return turn.over() || (finding.answer && finding.answer->exact());
+    };
+    Turn own(turn_over, deadline_);
+    own.limits.progress = take;
+    take(model.solver().solve(watch, own.limits));
+    const cogirth::Answer& answer = finding.answer.value();
+    finding.searching = !answer.exact() && own.over() && Clock::now() < deadline_;
+    if (!finding.searching) {
+      news_ = true;
+      finding.rounding_warning = model.rounding().warning(answer, turn.limits, watch);
+      news_ = news_ || finding.rounding_warning;
+    }
+  } catch (const std::exception& error) {
+    fail(scope, error.what());
+  }
+}
+
+// Bounds found under the same health all hold at once, so the best of each kind is kept.
+void Assessment::merge(std::size_t scope, cogirth::Answer answer) {
+  std::optional<cogirth::Answer>& known = findings_[scope].answer;
+  if (known && known->dor_max < answer.dor_max) {
+    answer.dor_max = known->dor_max;
+    answer.weakest = known->weakest;
+  }
+  answer.dor = floors_[scope] = std::min(std::max(answer.dor, floors_[scope]), answer.dor_max);
+  news_ = news_ || !known || known->dor != answer.dor || known->dor_max != answer.dor_max;
+  known = std::move(answer);
+  unanswered_ = std::min(unanswered_, scope);
+}
+
+void Assessment::fail(std::size_t scope, const char* error) {
+  findings_[scope] = {.error = std::string("the solver failed: ") + error, .searching = false};
+  unanswered_ = std::min(unanswered_, scope);
+  news_ = true;
+}
+
+void Assessment::advise(LiveModel& model, const GiveWay& give_way) {
+  while (unadvised_ > 0 && advise_on(model, unadvised_ - 1, give_way)) {
+    --unadvised_;
+    advice_time_ = {};
+  }
+}
+
+/// Returns false if it gave way first.
+bool Assessment::advise_on(LiveModel& model, std::size_t scope, const GiveWay& give_way) {
+  Finding& finding = findings_[scope];
+  if (!finding.answer) return true;
+  // Advice starts from the exact DoR. Without one, and if the solver fails, it is empty and incomplete.
+  cogirth::Advice advice;
+  if (finding.answer->exact()) {
+    const Scope& asked = problem_->scopes[scope];
+    const Duration share = problem_->time_limit / (scope == 0 ? 1 : static_cast<int>(findings_.size()));
+    const Time started = Clock::now();
+    Turn turn(give_way, started + share - advice_time_);
+    if (turn.over()) return false;
+    try {
+      advice = model.solver().advise(asked.variables, turn.limits, next_level_up(asked, finding.answer->dor));
+    } catch (const std::exception& error) {
+      finding.answer->warnings.push_back(std::string("no advice could be worked out: ") + error.what());
+    }
+    advice_time_ += Clock::now() - started;
+    if (!advice.complete && turn.over() && advice_time_ < share) return false;
+  }
+  finding.advice = std::move(advice);
+  news_ = true;
+  return true;
+}
+
+}  // namespace dord

@@ -1,0 +1,64 @@
+// The work on one state of health: every scope's bounds, then advice. It can give way and be taken up again.
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "solving/live_model.hpp"
+#include "solving/problem.hpp"
+#include "solving/turn.hpp"
+
+namespace dord {
+
+class Assessment {
+ public:
+  Assessment(std::shared_ptr<const Problem> problem, Time deadline);
+
+  /// Starts from what `earlier` proved of the same matrix, before `changes`: k failures lower a DoR by at
+  /// most k, and a return never lowers it. This holds whichever method runs and whatever its cache kept.
+  void inherit(const Assessment& earlier, std::span<const HealthChange> changes);
+
+  /// Works until no scope is searching or `give_way` says so. Even then, every scope has its finding.
+  void search(LiveModel& model, const GiveWay& give_way);
+
+  /// Once the search is over: works until every scope has advice or `give_way` says so.
+  void advise(LiveModel& model, const GiveWay& give_way);
+
+  bool searching() const;
+  bool advised() const { return unadvised_ == 0; }
+  /// Whether the solver failed on some scope.
+  bool failed() const;
+
+  /// Whether every scope has a finding, and one of them has changed since `take_news`.
+  bool has_news() const { return news_ && unanswered_ == 0; }
+  std::vector<Finding> take_news();
+
+  const std::vector<Finding>& findings() const { return findings_; }
+
+ private:
+  void first_round(LiveModel& model, const GiveWay& give_way);
+  void later_round(LiveModel& model, const GiveWay& give_way);
+  void solve(LiveModel& model, std::size_t scope, Turn& turn);
+  void merge(std::size_t scope, cogirth::Answer answer);
+  void fail(std::size_t scope, const char* error);
+  bool advise_on(LiveModel& model, std::size_t scope, const GiveWay& give_way);
+
+  std::shared_ptr<const Problem> problem_;
+  Time deadline_;
+  std::vector<Finding> findings_;
+  /// The DoR that each scope is proved to have at least.
+  std::vector<int> floors_;
+  /// Scopes are taken last first, so that the whole model, usually the hardest, keeps no watch waiting.
+  /// These count the scopes that are still to get a first finding, a turn in this round, and advice.
+  std::size_t unanswered_;
+  std::size_t unserved_ = 0;
+  std::size_t unadvised_;
+  Duration slice_;
+  /// The time that advice on the next scope has had so far.
+  Duration advice_time_{};
+  bool news_ = false;
+};
+
+}  // namespace dord

@@ -1,0 +1,82 @@
+// What the solver thread is asked, and what it finds.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "base/time.hpp"
+#include "cogirth/solver.hpp"
+#include "model/plant.hpp"
+#include "solving/level.hpp"
+
+namespace dord {
+
+/// The whole model, or one watch.
+struct Scope {
+  std::string name;
+  /// Empty for the whole model.
+  std::vector<int> variables;
+  int warning = 1;
+  int critical = 0;
+  /// What is doubtful whatever the health.
+  std::vector<std::string> warnings;
+
+  Level level_at(int dor) const { return level_of(dor, warning, critical); }
+};
+
+/// All that changes only with a reload.
+struct Problem {
+  std::shared_ptr<const Plant> plant;
+  cogirth::Options options;
+  Duration time_limit{};
+  /// The whole model comes first.
+  std::vector<Scope> scopes;
+};
+
+struct HealthChange {
+  int sensor = 0;
+  bool down = false;
+
+  bool operator==(const HealthChange&) const = default;
+};
+
+/// What is known of one scope under one state of health.
+struct Finding {
+  /// Absent if the solver failed, for the reason in `error`.
+  std::optional<cogirth::Answer> answer;
+  std::string error;
+  /// The bounds may still close.
+  bool searching = true;
+  std::optional<std::string> rounding_warning;
+  double ms = 0;
+  std::optional<cogirth::Advice> advice;
+};
+
+struct Outcome {
+  std::shared_ptr<const Problem> problem;
+  /// The state of health that this describes, as the network thread numbered it.
+  std::uint64_t version = 0;
+  /// The sensors counted as down, as many as a message lists.
+  std::vector<int> failed;
+  /// One for each scope.
+  std::vector<Finding> findings;
+};
+
+struct WhatIf {
+  std::string id;
+  /// The model whose sensors `changes` counts in.
+  std::shared_ptr<const Plant> plant;
+  std::vector<HealthChange> changes;
+  Time asked;
+};
+
+struct Reply {
+  std::string id;
+  /// Absent if the model was replaced while the question waited.
+  std::optional<Outcome> outcome;
+};
+
+}  // namespace dord

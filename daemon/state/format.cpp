@@ -1,0 +1,143 @@
+#include "state/format.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <chrono>
+
+namespace dord {
+namespace {
+
+using std::chrono::milliseconds;
+
+constexpr std::uint32_t version = 1;
+
+std::string_view magic(FileKind kind) {
+  return kind == FileKind::state ? "dordstat" : "dordcach";
+}
+
+/// Each step is one to one, so a change to any single byte always shows.
+std::uint64_t checksum(std::string_view bytes) {
+  std::uint64_t hash = 0xcbf29ce484222325;
+  for (const char byte : bytes) hash = (hash ^ static_cast<unsigned char>(byte)) * 0x100000001b3;
+  return hash;
+}
+
+void write_level(ByteWriter& out, Level level) {
+  out.number(static_cast<std::uint8_t>(level));
+}
+
+Level read_level(ByteReader& in) {
+  const auto level = static_cast<Level>(in.number<std::uint8_t>());
+  ByteReader::require(level <= Level::unknown);
+  return level;
+}
+
+void write_alert(ByteWriter& out, const Alert& alert) {
+  out.number(alert.seq);
+  const auto time = std::chrono::floor<milliseconds>(alert.time.time_since_epoch());
+  out.number(static_cast<std::uint64_t>(time.count()));
+  out.text(alert.scope);
+  write_level(out, alert.level);
+  write_level(out, alert.previous);
+  out.flag(alert.dor.has_value());
+  if (alert.dor) out.number(static_cast<std::uint32_t>(*alert.dor));
+  for (const auto* names : {&alert.cause, &alert.weakest, &alert.lost}) {
+    out.count(names->size());
+    for (const std::string& name : *names) out.text(name);
+  }
+  out.text(alert.message);
+  out.number(alert.dropped);
+}
+
+Alert read_alert(ByteReader& in) {
+  Alert alert;
+  alert.seq = in.number<std::uint64_t>();
+  const milliseconds time(static_cast<std::int64_t>(in.number<std::uint64_t>()));
+  constexpr auto farthest = std::chrono::floor<milliseconds>(WallTime::duration::max());
+  ByteReader::require(-farthest <= time && time <= farthest);
+  alert.time = WallTime(time);
+  alert.scope = in.text();
+  alert.level = read_level(in);
+  alert.previous = read_level(in);
+  if (in.flag()) alert.dor = static_cast<std::int32_t>(in.number<std::uint32_t>());
+  for (auto* names : {&alert.cause, &alert.weakest, &alert.lost}) {
+    for (auto left = in.count(); left > 0; --left) names->push_back(in.text());
+  }
+  alert.message = in.text();
+  alert.dropped = in.number<std::uint64_t>();
+  return alert;
+}
+
+KnownDown read_down(ByteReader& in) {
+  KnownDown down;
+  down.source = in.text();
+  down.name = in.text();
+  down.silent = in.flag();
+  return down;
+}
+
+}  // namespace
+
+std::string seal(FileKind kind, const Sealed& content) {
+  ByteWriter out;
+  out.raw(magic(kind));
+  out.number(version);
+  out.number(content.fingerprint);
+  out.raw(content.body);
+  out.number(checksum(out.written()));
+  return out.take();
+}
+
+Sealed unseal(FileKind kind, std::string_view file) {
+  ByteReader in(file);
+  if (in.raw(magic(kind).size()) != magic(kind)) throw UnusableState("is damaged, or is not one of dord's");
+  if (const auto found = in.number<std::uint32_t>(); found != version) {
+    throw UnusableState(fmt::format("is damaged, or is from a newer version of dord (format {})", found));
+  }
+  Sealed content{in.number<std::uint64_t>()};
+  constexpr std::size_t checksum_bytes = sizeof(std::uint64_t);
+  content.body = in.raw(in.left() - std::min(in.left(), checksum_bytes));
+  const auto stored = in.number<std::uint64_t>();
+  ByteReader::require(stored == checksum(file.substr(0, file.size() - checksum_bytes)));
+  return content;
+}
+
+std::string encode(const StoredState& state) {
+  ByteWriter out;
+  out.text(state.owner);
+  out.flag(state.lagging);
+  out.number(state.history.last_seq);
+  out.count(state.history.levels.size());
+  for (const auto& [scope, level] : state.history.levels) {
+    out.text(scope);
+    write_level(out, level);
+  }
+  out.count(state.undelivered.size());
+  for (const Alert& alert : state.undelivered) write_alert(out, alert);
+  out.count(state.down.size());
+  for (const KnownDown& down : state.down) {
+    out.text(down.source);
+    out.text(down.name);
+    out.flag(down.silent);
+  }
+  return out.take();
+}
+
+StoredState decode_state(std::string_view body) {
+  ByteReader in(body);
+  StoredState state;
+  state.owner = in.text();
+  state.lagging = in.flag();
+  state.history.last_seq = in.number<std::uint64_t>();
+  for (auto left = in.count(); left > 0; --left) {
+    std::string scope = in.text();
+    state.history.levels[std::move(scope)] = read_level(in);
+  }
+  for (auto left = in.count(); left > 0; --left) state.undelivered.push_back(read_alert(in));
+  for (auto left = in.count(); left > 0; --left) state.down.push_back(read_down(in));
+  ByteReader::require(in.left() == 0);
+  return state;
+}
+
+}  // namespace dord

@@ -1,0 +1,70 @@
+#include "state/writer.hpp"
+
+#include <fmt/core.h>
+
+#include <exception>
+#include <utility>
+
+#include "state/directory.hpp"
+
+namespace dord {
+
+StateWriter::StateWriter(std::filesystem::path directory, std::function<void()> wake)
+    : directory_(std::move(directory)), wake_(std::move(wake)), thread_([this] { run(); }) {}
+
+StateWriter::~StateWriter() {
+  {
+    const std::lock_guard lock(mutex_);
+    stopping_ = true;
+  }
+  rung_.notify_one();
+  thread_.join();
+}
+
+void StateWriter::write(FileKind kind, std::uint64_t fingerprint, std::string body) {
+  {
+    const std::lock_guard lock(mutex_);
+    jobs_[kind] = {fingerprint, std::move(body)};
+    if (kind == FileKind::state) progress_ = Progress::writing;
+  }
+  rung_.notify_one();
+}
+
+StateWriter::Progress StateWriter::progress() const {
+  const std::lock_guard lock(mutex_);
+  return progress_;
+}
+
+void StateWriter::run() {
+  std::unique_lock lock(mutex_);
+  while (true) {
+    rung_.wait(lock, [this] { return stopping_ || !jobs_.empty(); });
+    if (jobs_.empty()) return;
+    const auto job = jobs_.extract(jobs_.begin());
+    lock.unlock();
+    const bool stored = store(job.key(), job.mapped());
+    lock.lock();
+    if (job.key() == FileKind::state && !jobs_.contains(FileKind::state)) {
+      progress_ = stored ? Progress::written : Progress::failed;
+    }
+    wake_();
+  }
+}
+
+bool StateWriter::store(FileKind kind, const Job& job) {
+  const std::filesystem::path path = path_of(directory_, kind);
+  try {
+    replace_file(path, seal(kind, {job.fingerprint, job.body}));
+    return true;
+  } catch (const std::exception& error) {
+    if (const auto held_back = complaints_.admit(Clock::now())) {
+      log_warning(
+          fmt::format("cannot write the stored state {}: {}; monitoring goes on, but a restart may repeat or "
+                      "miss an alert{}",
+                      path.string(), error.what(), held_back_note(*held_back)));
+    }
+    return false;
+  }
+}
+
+}  // namespace dord

@@ -1,0 +1,54 @@
+// A thread that writes the stored files, so that a slow disk holds up nothing else.
+#pragma once
+
+#include <condition_variable>
+#include <cstdint>
+#include <filesystem>
+#include <functional>
+#include <map>
+#include <mutex>
+#include <string>
+#include <thread>
+
+#include "base/log.hpp"
+#include "state/format.hpp"
+
+namespace dord {
+
+class StateWriter {
+ public:
+  /// `wake` is called on the writer's thread after each write. A failure is logged.
+  StateWriter(std::filesystem::path directory, std::function<void()> wake);
+  /// Finishes the writes that are waiting.
+  ~StateWriter();
+
+  /// Takes the place of a write of the same kind that has not begun.
+  void write(FileKind kind, std::uint64_t fingerprint, std::string body);
+
+  enum class Progress { written, writing, failed };
+  /// Of the newest write of the state file.
+  Progress progress() const;
+
+ private:
+  struct Job {
+    std::uint64_t fingerprint = 0;
+    std::string body;
+  };
+
+  void run();
+  bool store(FileKind kind, const Job& job);
+
+  std::filesystem::path directory_;
+  std::function<void()> wake_;
+  RateLimiter complaints_{2, std::chrono::hours(1)};
+
+  mutable std::mutex mutex_;
+  std::condition_variable rung_;
+  /// In order of urgency.
+  std::map<FileKind, Job> jobs_;
+  Progress progress_ = Progress::written;
+  bool stopping_ = false;
+  std::thread thread_;
+};
+
+}  // namespace dord
