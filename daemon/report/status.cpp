@@ -84,6 +84,9 @@ std::string status_json(const Status& status) {
   json.field("searching", status.searching).field("stale", status.stale);
   json.key("sensors").begin_object().field("total", status.sensors.total).field("up", status.sensors.up);
   json.field("down", status.sensors.down).field("unknown", status.sensors.unknown).end_object();
+  json.key("why").begin_object();
+  for (const auto& [sensor, reason] : status.why) json.field(status.plant->sensors[sensor], reason);
+  json.end_object();
   write_names(json, "never_heard", status.plant->sensors, status.never_heard, limits::listed_names);
   return json.key("not_in_model").array(status.not_in_model).end_object().take();
 }

@@ -7,6 +7,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "alerts/alert.hpp"
@@ -48,6 +49,8 @@ struct Status {
   /// The sensors counted as down; the first 1,000.
   std::vector<int> failed;
   HealthCounts sensors;
+  /// Why they are down or unknown, for the first few such sensors.
+  std::vector<std::pair<int, std::string>> why;
   /// For commissioning: sensors of the model that no source has spoken of, and names that it lacks.
   std::vector<int> never_heard;
   std::vector<std::string> not_in_model;
@@ -92,7 +95,7 @@ struct Snapshot {
   std::size_t cache_bytes = 0;
 };
 
-/// These two fill in all but the counts of sensors, `stale` and the lists for commissioning.
+/// These two fill in all but the counts of sensors, `why`, `stale` and the lists for commissioning.
 Status status_of(const Outcome& outcome, WallTime time);
 Status unknown_status(const Problem& problem, std::string reason, WallTime time);
 

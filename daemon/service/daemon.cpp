@@ -28,8 +28,6 @@ using WallClock = std::chrono::system_clock;
 
 /// How long a clean stop waits for the broker to take the alerts that are left.
 constexpr Duration longest_drain = std::chrono::seconds(1);
-/// Stands in for a payload that was too large to keep. No format can read it.
-constexpr std::string_view unreadable = "\xff";
 
 void log_setup(std::string_view verb, const Setup& setup) {
   const Site& site = setup.site;
@@ -117,9 +115,10 @@ class Daemon {
 
   void handle(const mqtt::Message& message, Time now) {
     const std::optional<std::string_view> id = link_.topics().question_id(message.topic);
-    if (!id) {
-      monitor_.health().receive(message.topic, message.oversize ? unreadable : message.payload,
-                                message.retained, now, WallClock::now());
+    if (!id && message.oversize) {
+      monitor_.health().receive_oversize(message.topic, message.retained, now);
+    } else if (!id) {
+      monitor_.health().receive(message.topic, message.payload, message.retained, now);
     } else if (!message.retained) {
       ++counters_.questions;
       if (auto refusal = questions_.ask(*id, message, monitor_, solver_.mailbox(), now)) {
@@ -152,7 +151,7 @@ class Daemon {
       if (news.status) keeper_->changed(now);
       keeper_->step(now, monitor_.plant()->model.fingerprint(), [this] { return state(); });
     }
-    const std::vector<HealthRequest> requests = monitor_.health().take_requests();
+    const std::vector<HealthRequest> requests = monitor_.health().take_requests(WallClock::now());
     if (!link_.open()) return;
     if (!keeper_ || !keeper_->holds_alerts()) publisher_.send_alerts(link_.client(), link_.topics());
     publisher_.send_answers(link_.client());
@@ -214,7 +213,8 @@ class Daemon {
   /// A signal that comes during a reload starts another, since the file may have changed again.
   void step_reload(Time now) {
     if (reloader_ && reloader_->finished()) {
-      finish_reload(now);
+      systemd_.set_reload_refused(!finish_reload(now));
+      display_.changed();
       reloader_.reset();
       malloc_trim(0);
       Systemd::ready();
@@ -225,7 +225,8 @@ class Daemon {
     }
   }
 
-  void finish_reload(Time now) {
+  /// Returns false if the reload is refused.
+  bool finish_reload(Time now) {
     std::optional<Setup> setup;
     try {
       setup = reloader_->take();
@@ -233,7 +234,7 @@ class Daemon {
     } catch (const std::exception& error) {
       log_error(
           fmt::format("the reload is refused, and the old configuration stays in force: {}", error.what()));
-      return;
+      return false;
     }
     log_setup("reloaded", *setup);
     const bool moves_state = setup->site.config.state_directory != monitor_.config().state_directory;
@@ -242,6 +243,7 @@ class Daemon {
       monitor_.connection_lost(true, now);
     }
     if (moves_state) open_state_directory();
+    return true;
   }
 
   void stop() {

@@ -2,12 +2,21 @@
 
 #include <utility>
 
+#include "base/error.hpp"
 #include "base/limits.hpp"
 
 namespace dord {
 namespace {
 
 constexpr Duration between_refreshes = std::chrono::milliseconds(100);
+
+std::string_view port_of(std::string_view address) {
+  return address.substr(address.rfind(':') + 1);
+}
+
+std::unique_ptr<HttpServer> serve(const std::string& address) {
+  return address.empty() ? nullptr : std::make_unique<HttpServer>(address);
+}
 
 std::vector<SensorNote> notes_of(const Health& health, const Names& sensors) {
   std::vector<SensorNote> notes;
@@ -23,7 +32,14 @@ std::vector<SensorNote> notes_of(const Health& health, const Names& sensors) {
 
 void Display::listen(const std::string& address) {
   if (address == address_) return;
-  server_ = address.empty() ? nullptr : std::make_unique<HttpServer>(address);
+  // Two servers cannot share a port, so only then does the old one go before the new one is there.
+  if (port_of(address) == port_of(address_)) server_.reset();
+  try {
+    server_ = serve(address);
+  } catch (const InputError&) {
+    if (!server_) server_ = serve(address_);
+    throw;
+  }
   address_ = address;
   outdated_ = true;
 }

@@ -15,7 +15,7 @@ namespace dord {
 
 class Display {
  public:
-  /// Starts, moves or stops the HTTP server. Throws InputError, and changes nothing, if it cannot listen.
+  /// Starts, moves or stops the HTTP server. If it cannot listen, it stays and throws InputError.
   void listen(const std::string& address);
 
   void record(const Alert& alert);

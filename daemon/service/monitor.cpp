@@ -23,6 +23,18 @@ std::vector<int> counted_as_down(const Health& health, const Config& config) {
   return both;
 }
 
+void explain(Status& status, const Health& health) {
+  constexpr std::size_t most = 10;
+  const auto add = [&](int sensor) {
+    if (health.state(sensor) != SensorState::up) status.why.emplace_back(sensor, health.why(sensor));
+  };
+  std::for_each_n(status.failed.begin(), std::min(status.failed.size(), most), add);
+  for (const int sensor : status.never_heard) {
+    if (status.why.size() >= most) break;
+    if (!health.counts_as_down(sensor) && !std::ranges::binary_search(status.failed, sensor)) add(sensor);
+  }
+}
+
 }  // namespace
 
 Monitor::Monitor(Setup setup, const StoredState& stored, std::string cache, Mailbox& solver, Time now)
@@ -214,6 +226,7 @@ void Monitor::show(Status status, const HealthCounts& counts, Time now) {
     status.never_heard = health_.never_heard(limits::listed_names);
     status.not_in_model = health_.not_in_model();
   }
+  explain(status, health_);
   status_ = std::move(status);
   shown_at_ = now;
 }

@@ -49,7 +49,8 @@ void Systemd::stopping() {
 }
 
 void Systemd::show(const Status& status) {
-  std::string line = "STATUS=" + status_line(status);
+  std::string line =
+      "STATUS=" + status_line(status) + (reload_refused_ ? "; the last reload was refused" : "");
   if (line == line_) return;
   line_ = std::move(line);
   sd_notify(0, line_.c_str());

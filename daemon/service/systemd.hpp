@@ -18,6 +18,8 @@ class Systemd {
 
   /// Sends the line that `systemctl status` shows, if it has changed.
   void show(const Status& status);
+  /// `systemctl reload` only sends a signal, so the line of status is where a refusal shows.
+  void set_reload_refused(bool refused) { reload_refused_ = refused; }
 
   /// How often to look at the threads and `feed_watchdog`.
   Duration beat() const;
@@ -29,6 +31,7 @@ class Systemd {
   /// Zero if there is no watchdog.
   Duration watchdog_{};
   std::string line_;
+  bool reload_refused_ = false;
 };
 
 }  // namespace dord
