@@ -20,7 +20,7 @@ char separator_of(const TextFile& file) {
     Records rows(file, separator);
     // The first row may be a header.
     for (int row = 0; row < 2 && rows.next(); ++row) {
-      if (is_down(rows[0]) && rows.cells().size() > 1) return separator;
+      if (is_down(rows[0]) && rows.cells().size() > 1) return separator == '\t' ? blanks : separator;
     }
   }
   return blanks;

@@ -63,9 +63,8 @@ std::vector<Shape> sample(const TextFile& file, char separator) {
 int merit_of(const std::vector<Shape>& shapes) {
   int merit = 0;
   for (const Shape& shape : shapes) {
-    if (shape.width < 2) continue;
-    merit += 1;
-    if (shape.numbers > 0) merit += 2 + (shape.words == 0 ? 4 : 0) + (shape.name_holds_separator ? 0 : 2);
+    if (shape.width < 2 || shape.numbers == 0) continue;
+    merit += 1 + (shape.words == 0 ? 2 : 0) + (shape.name_holds_separator ? 0 : 1);
   }
   return merit;
 }
@@ -129,6 +128,10 @@ MatrixOutline outline_matrix(const TextFile& file, std::optional<bool> header) {
   std::vector<Shape> shapes;
   int best = -1;
   for (const char separator : possible_separators(file)) {
+    // Blanks split whatever tabs do, but lose the empty cells.
+    const bool tabbed =
+        best > 0 && outline.separator == '\t' && shapes.back().width > 1 && shapes.back().words == 0;
+    if (separator == blanks && tabbed) break;
     std::vector<Shape> tried = sample(file, separator);
     if (const int merit = merit_of(tried); merit > best) {
       best = merit;

@@ -44,6 +44,11 @@ class TagTest {
   bool rising_ = true;
 };
 
+bool is_total(std::string_view name) {
+  const std::string word = folded(name);
+  return word == "total" || word == "totals" || word == "grandtotal";
+}
+
 struct Column {
   int numbers = 0;
   int words = 0;
@@ -255,6 +260,10 @@ class MatrixTable {
     const std::optional<int> sensor =
         name_column_ ? draft_.add_sensor(row[*name_column_], row.line()) : index;
     if (!sensor) return;
+    if (name_column_ && index + 1 == rows_ && is_total(row[*name_column_])) {
+      draft_.warn("totals", row.line(), "the row " + quote(row[*name_column_]) + " was read as a sensor",
+                  "remove it if it only adds up the others");
+    }
     for (std::size_t variable = 0; variable < variable_columns_.size(); ++variable) {
       const std::size_t column = variable_columns_[variable];
       if (row[column].empty() || row[column] == "0") continue;

@@ -63,7 +63,9 @@ std::optional<Header> find_header(const TextFile& file) {
       // A sentence above a matrix may well hold "from", "to" and "sensor".
       Header header = header_in(rows);
       if (separator == blanks && header.found() < 4) continue;
-      if (header.merit() > best.merit()) best = std::move(header);
+      const bool repeat =
+          header.separator == best.separator && header.cells == best.cells && best.merit() > 0;
+      if (header.merit() > best.merit() && !repeat) best = std::move(header);
     }
   }
   const bool has_ends = !best.cells[from_column].empty() && !best.cells[to_column].empty();

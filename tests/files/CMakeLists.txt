@@ -1,0 +1,1 @@
+dord_test(files dord_model)
