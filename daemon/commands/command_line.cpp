@@ -79,6 +79,15 @@ class CommandLine {
     app.add_option(flag, names, description)->type_name("A,B")->allow_extra_args(false);
   }
 
+  /// --NAME and --no-NAME. With neither, `choice` stays unset.
+  static void add_choice(CLI::App& app, const std::string& name, std::optional<bool>& choice,
+                         const char* claim) {
+    app.add_flag_callback(
+        "--" + name, [&choice] { choice = true; }, claim);
+    app.add_flag_callback(
+        "--no-" + name, [&choice] { choice = false; }, "It does not");
+  }
+
   static void add_model(CLI::App& app, SolveArguments& arguments) {
     app.add_option("MODEL", arguments.model, "A stream table or matrix (.csv, .tsv, .txt), .mtx or .toml")
         ->type_name("")
@@ -103,10 +112,9 @@ class CommandLine {
                                cogirth::default_tolerance))
         ->type_name("T")
         ->check(between(0, 1, "a number between 0 and 1, such as 1e-6"));
-    app.add_flag("--header,!--no-header", arguments.reading.header,
-                 "Whether a matrix's first row names the variables");
-    app.add_flag("--name-column,!--no-name-column", arguments.reading.name_column,
-                 "Whether a matrix's first column names the sensors");
+    add_choice(app, "header", arguments.reading.header, "A matrix's first row names the variables");
+    add_choice(app, "name-column", arguments.reading.name_column,
+               "A matrix's first column names the sensors");
     app.add_flag("--advice", arguments.advice, "Also list the sensors at risk, and what to repair");
     app.add_flag("--girth", arguments.girth, "Also find the fewest sensors that check each other");
     app.add_flag("--json", arguments.json, "Print each answer as one line of JSON");
