@@ -1,0 +1,147 @@
+#include <doctest/doctest.h>
+#include <glpk.h>
+#include <unistd.h>
+
+#include <cstdio>
+#include <random>
+#include <thread>
+
+#include "methods/lp/linear_program.hpp"
+
+namespace cogirth::detail::methods {
+namespace {
+
+constexpr std::size_t plenty = std::size_t{1} << 28;
+constexpr auto dual = LinearProgram::Simplex::dual;
+
+/// The bytes that `act` writes to standard output.
+template <class Act>
+long printed_by(const Act& act) {
+  std::fflush(stdout);
+  std::FILE* file = std::tmpfile();
+  const int saved = dup(STDOUT_FILENO);
+  dup2(fileno(file), STDOUT_FILENO);
+  act();
+  std::fflush(stdout);
+  dup2(saved, STDOUT_FILENO);
+  close(saved);
+  const long size = lseek(fileno(file), 0, SEEK_END);
+  std::fclose(file);
+  return size;
+}
+
+/// Covers the three edges of a triangle with its corners, which takes a half of each.
+void cover_triangle(LinearProgram& program) {
+  for (int corner = 0; corner < 3; ++corner) {
+    program.set_column(corner, {0, 1}, 1);
+    program.add_row({{{corner, 1}, {(corner + 1) % 3, 1}}, {1, LinearProgram::unbounded}});
+  }
+}
+
+/// Takes the simplex method hundreds of dear iterations.
+void fill_densely(LinearProgram& program, int size) {
+  std::mt19937 random(1);
+  for (int column = 0; column < size; ++column) program.set_column(column, {-100, 100}, 1);
+  for (int row = 0; row < size; ++row) {
+    LinearProgram::Row dense{{}, {1, 1}};
+    for (int column = 0; column < size; ++column) dense.terms.push_back({column, random() % 200 - 99.5});
+    program.add_row(std::move(dense));
+  }
+}
+
+struct Bench {
+  Limits limits;
+  Effort effort{limits};
+  MemoryBudget memory{plenty};
+};
+
+TEST_CASE_FIXTURE(Bench, "the verified bound is the optimum, and follows rows as they come and go") {
+  LinearProgram program(3, memory);
+  cover_triangle(program);
+  program.add_row({{{0, 1}, {1, 1}, {2, 1}}, {1, LinearProgram::unbounded}});
+  program.solve(dual, effort);
+  CHECK(program.bound() == doctest::Approx(1.5));
+  CHECK(program.bound() <= 1.5);
+  CHECK(program.bound(0.1) == doctest::Approx(1.35));
+
+  CHECK(program.delete_slack_rows() == std::vector{3});
+  CHECK(program.bound() == doctest::Approx(1.5));
+  program.release_row(0);
+  program.solve(dual, effort);
+  CHECK(program.bound() == doctest::Approx(1));
+}
+
+TEST_CASE_FIXTURE(Bench, "a bound holds even with the multipliers of another problem") {
+  LinearProgram program(3, memory);
+  cover_triangle(program);
+  program.solve(dual, effort);
+  program.set_column(0, {0, 1}, 0);  // the optimum is now 1
+  CHECK(program.bound() <= 1);
+}
+
+TEST_CASE_FIXTURE(Bench, "a fatal error in GLPK is an Error, prints nothing, and GLPK works again") {
+  std::string message;
+  LinearProgram bystander(3, memory);
+  LinearProgram program(2, memory);
+  CHECK(printed_by([&] {
+          try {
+            program.add_row({{{0, 1}, {0, 1}}, {1, 1}});
+          } catch (const Error& error) {
+            message = error.what();
+          }
+        }) == 0);
+  CHECK(message.find("duplicate column") != std::string::npos);
+  CHECK_FALSE(bystander.usable());
+  CHECK_THROWS_AS(bystander.solve(dual, effort), Error);
+
+  LinearProgram fresh(3, memory);
+  cover_triangle(fresh);
+  fresh.solve(dual, effort);
+  CHECK(fresh.bound() == doctest::Approx(1.5));
+}
+
+TEST_CASE("GLPK is silent in our calls, and only in ours") {
+  const GlpkSession session;
+  CHECK(printed_by([&] { session.run([] { glp_printf("noise"); }); }) == 0);
+  CHECK(printed_by([] { glp_printf("noise"); }) == 5);
+}
+
+TEST_CASE_FIXTURE(Bench, "a failure on one thread leaves another thread's programs alone") {
+  LinearProgram program(3, memory);
+  cover_triangle(program);
+  bool failed = false;
+  std::thread([&] {
+    try {
+      GlpkSession().run([] { glp_add_rows(glp_create_prob(), 0); });
+    } catch (const Error&) {
+      failed = true;
+    }
+  }).join();
+  CHECK(failed);
+  program.solve(dual, effort);
+  CHECK(program.bound() == doctest::Approx(1.5));
+}
+
+TEST_CASE_FIXTURE(Bench, "a stop request ends one long solve part of the way") {
+  LinearProgram program(200, memory);
+  fill_densely(program, 200);
+  std::stop_source source;
+  int pulses = 0;
+  limits.stop = source.get_token();
+  limits.pulse = [&] {
+    if (++pulses == 3) source.request_stop();
+  };
+  CHECK_THROWS_AS(program.solve(dual, effort), Interrupted);
+  CHECK(pulses == 3);
+}
+
+TEST_CASE_FIXTURE(Bench, "GLPK's own work space counts against the budget") {
+  LinearProgram program(400, memory);
+  fill_densely(program, 400);
+  MemoryBudget::Claim rest(memory);
+  rest.resize(memory.spare());
+  CHECK_THROWS_AS(program.solve(dual, effort), Interrupted);
+}
+
+}  // namespace
+}  // namespace cogirth::detail::methods

@@ -1,0 +1,93 @@
+#include "cases.hpp"
+
+namespace cogirth::detail::methods {
+namespace {
+
+std::vector<Method> all_methods() {
+  std::vector<Method> methods(exact_methods.begin(), exact_methods.end());
+  methods.insert(methods.end(), heuristics.begin(), heuristics.end());
+  return methods;
+}
+
+/// Asks for a stop at a given sign of life.
+struct StopAt {
+  explicit StopAt(int last) {
+    limits.stop = source.get_token();
+    limits.pulse = [this, last] {
+      if (++pulses == last) source.request_stop();
+    };
+  }
+
+  std::stop_source source;
+  Limits limits;
+  int pulses = 0;
+};
+
+TEST_CASE("a method that is stopped anywhere has proved nothing false, and can run again") {
+  for (const Method method : exact_methods) {
+    int stopped = 0;
+    for (int seed = 0; seed < 40; ++seed) {
+      INFO("method ", static_cast<int>(method), ", seed ", seed);
+      Random random(seed);
+      const SmallModel small = seed % 2 == 0 ? dense_model(random, 10, 5) : oracle::random_model(random);
+      const Oracle oracle(small);
+      const auto published = make_method(small.exact(), {.method = method});
+      for (const int last : {1, 2, random.between(3, 10), random.between(10, 100)}) {
+        StopAt stop(last);
+        OracleBounds bounds(oracle, harmless_failures(oracle, random));
+        stopped += reason_for_ending([&] { bounds.run(*published, stop.limits); }).empty() ? 1 : 0;
+        CHECK(stop.pulses <= last);
+      }
+      OracleBounds(oracle, 0).check_closed_by(*published);
+    }
+    CHECK(stopped >= 20);
+  }
+}
+
+TEST_CASE("on a model out of reach, a stop request leaves a witness and a bound from each exact method") {
+  Random random(1);
+  const SmallModel small = dense_model(random, 60, 20);
+  for (const Method method : exact_methods) {
+    CAPTURE(static_cast<int>(method));
+    StopAt stop(600);
+    const Answer answer = Solver(small.exact(), {.method = method}).solve(stop.limits);
+    CHECK(answer.dor >= 2);
+    CHECK(answer.dor < 40);
+    CHECK(answer.dor_max == 40);
+    CHECK(oracle::rank_without(small, answer.weakest) == 19);
+    CHECK(answer.warnings.empty());
+  }
+}
+
+TEST_CASE("a deadline that has passed ends every method") {
+  Random random(1);
+  const Model model = dense_model(random, 60, 20).exact();
+  for (const Method method : all_methods()) {
+    const Answer answer =
+        Solver(model, {.method = method}).solve({.deadline = std::chrono::steady_clock::now()});
+    CHECK(answer.dor == 0);
+    CHECK(answer.dor_max == 40);
+  }
+}
+
+TEST_CASE("with too little memory a method declines and says why, and with any amount it is honest") {
+  Random random(1);
+  const SmallModel small = dense_model(random, 10, 4);
+  const Oracle oracle(small);
+  const OracleBounds start(oracle, 0);
+  for (const Method method : all_methods()) {
+    CAPTURE(static_cast<int>(method));
+    int declined = 0;
+    std::string reason;
+    for (std::size_t bytes = 100; bytes < 1'000'000; bytes += bytes / 2) {
+      const auto published = make_method(small.exact(), {.method = method, .memory_bytes = bytes});
+      reason = reason_for_ending([&] { OracleBounds(start).run(*published); });
+      declined += reason.find("memory") != std::string::npos ? 1 : 0;
+    }
+    CHECK(declined > 5);
+    CHECK(reason == "it ran to its end");
+  }
+}
+
+}  // namespace
+}  // namespace cogirth::detail::methods
