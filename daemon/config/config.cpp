@@ -130,9 +130,6 @@ void check_name(const Section& top, const std::string& name) {
 }
 
 void check_model(const Section& section, const ModelConfig& model) {
-  if (model.file.empty()) {
-    section.refuse("file", "no model is named", R"(under [model], write file = "plant.csv" or the like)");
-  }
   if (const auto tolerance = model.options.tolerance; tolerance && (*tolerance <= 0 || *tolerance >= 1)) {
     section.refuse("tolerance", "tolerance must lie between 0 and 1", "write one such as 1e-6");
   }

@@ -166,7 +166,8 @@ struct Environment {
   static Environment of_this_process();
 };
 
-/// Reads the configuration alone, and opens no file that it names. Throws InputError.
+/// Reads the configuration alone, and opens no file that it names; it need name no model.
+/// Throws InputError.
 Config read_config(const std::filesystem::path& path);
 Config parse_config(const TextFile& file, const Environment& environment = {});
 

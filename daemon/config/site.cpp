@@ -77,6 +77,10 @@ Site make_site(Config config, std::shared_ptr<const Plant> plant) {
 
 Site load_site(const std::filesystem::path& path) {
   Config config = read_config(path);
+  if (config.model.file.empty()) {
+    throw InputError(config.model.origin, "no model is named",
+                     R"(under [model], write file = "plant.csv" or the like)");
+  }
   const MqttConfig& mqtt = config.mqtt;
   require_readable(config.model.file, "the model", config.model.origin);
   require_readable(mqtt.password_file, "password_file", mqtt.origin);
