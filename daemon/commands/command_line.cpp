@@ -121,6 +121,8 @@ class CommandLine {
   }
 
   void declare_daemon_commands() {
+    add_config(command("run", "Run the daemon in the foreground", [this] { return run_command(config_); }),
+               config_);
     add_config(command("check", "Check a configuration and its model, without connecting",
                        [this] { return check_command(config_); }),
                config_);

@@ -1,5 +1,7 @@
 #include "solving/solver_thread.hpp"
 
+#include <pthread.h>
+
 #include <algorithm>
 #include <deque>
 #include <exception>
@@ -223,7 +225,9 @@ class Worker {
 }  // namespace
 
 SolverThread::SolverThread(std::function<void()> wake)
-    : mailbox_(std::move(wake)), thread_([this] { Worker(mailbox_).run(); }) {}
+    : mailbox_(std::move(wake)), thread_([this] { Worker(mailbox_).run(); }) {
+  pthread_setname_np(thread_.native_handle(), "solver");
+}
 
 void SolverThread::stop() {
   mailbox_.stop();
