@@ -114,6 +114,14 @@ Girth Solver::girth(const Limits& limits) {
   return detail::find_girth(state_->model, state_->down, state_->options, limits);
 }
 
+std::vector<int> Solver::undetermined() {
+  return state_->with_engine({}, [](Engine& engine, Effort& /*effort*/) {
+    std::vector<int> variables = detail::first_indices(engine.model().variables);
+    std::erase_if(variables, [&](int variable) { return engine.factored().determined[variable]; });
+    return variables;
+  });
+}
+
 Determined Solver::determined(int variable) {
   return state_->with_engine(
       {}, [&](Engine& engine, Effort& effort) { return engine.determined(variable, effort); });

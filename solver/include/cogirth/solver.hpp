@@ -144,6 +144,9 @@ class Solver {
 
   Girth girth(const Limits& limits = {});
 
+  /// The variables that not even all sensors determine.
+  std::vector<int> undetermined();
+  /// Takes a search near the variable, so prefer `undetermined` for asking of all.
   Determined determined(int variable);
 
   /// Drops all that earlier solves proved and found. Health and the factoring stay.

@@ -127,9 +127,8 @@ int rank_of_balances(const Field& field, const ModelData& model, const std::size
     numbers.end_row(0);
   }
   const std::vector<int> weights{1};
-  std::vector<int> basis;
-  make_matrix(std::move(numbers))->tableau(memory_limit)->factor(weights, basis, effort);
-  return static_cast<int>(basis.size());
+  const std::unique_ptr<Matrix> transpose = make_matrix(std::move(numbers));
+  return static_cast<int>(transpose->tableau(memory_limit)->factor(weights, effort).basis.size());
 }
 
 template <class Field>
@@ -144,8 +143,8 @@ Factored factor_in(const Field& field, const ModelData& model, const std::size_t
   std::vector<int> order;
   std::unique_ptr<Matrix> matrix = ordered_matrix(field, model, rows, factored.weights, order);
 
-  std::vector<int> basis;
-  const NullSpace unseen = matrix->tableau(memory_limit)->factor(factored.weights, basis, effort);
+  const NullSpace unseen = matrix->tableau(memory_limit)->factor(factored.weights, effort);
+  factored.basis = unseen.basis;
   factored.determined.assign(model.variables, true);
   for (const int row : unseen.rows) factored.determined[row - factored.first_variable] = false;
   std::vector<int> columns;

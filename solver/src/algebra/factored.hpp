@@ -26,6 +26,8 @@ struct Factored {
   std::vector<int> weights;
   int first_variable = 0;
 
+  /// Elements that span all the others.
+  std::vector<int> basis;
   std::vector<bool> determined;
   /// The variables that are not left out.
   std::vector<int> kept;

@@ -24,6 +24,8 @@ struct NullSpace {
   /// For a generic vector in it: the rows that are not zero, and their values if these are decimals.
   std::vector<int> rows;
   std::vector<double> values;
+  /// The rows that were pivoted on. With the essential ones they span all that was asked about.
+  std::vector<int> basis;
 };
 
 struct NullSpaceQuery {
@@ -70,8 +72,7 @@ class Tableau {
   /// These two start afresh.
   virtual NullSpace null_space(const NullSpaceQuery& query, Effort& effort) = 0;
   /// The whole null space of the rows with weight; `essential` holds columns that parametrise it.
-  /// `basis` gets rows that span the others.
-  virtual NullSpace factor(std::span<const int> weights, std::vector<int>& basis, Effort& effort) = 0;
+  virtual NullSpace factor(std::span<const int> weights, Effort& effort) = 0;
 };
 
 /// One pass of the dense kernel over the vectors x, which it describes by the rows that are not zero.

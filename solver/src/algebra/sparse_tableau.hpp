@@ -69,11 +69,9 @@ class SparseTableau final : public Tableau {
     return space;
   }
 
-  NullSpace factor(std::span<const int> weights, std::vector<int>& basis, Effort& effort) override {
+  NullSpace factor(std::span<const int> weights, Effort& effort) override {
     begin_untracked(weights, 1, effort);
     NullSpace space{.essential = eliminate_columns()};
-    basis.clear();
-    for (const auto& pivot : spanner_.pivots) basis.push_back(pivot.row);
     evaluate(space.essential, space);
     return space;
   }
@@ -152,6 +150,7 @@ class SparseTableau final : public Tableau {
 
   /// Gives the parameters generic values, substitutes back through the pivots, and lists what sees it.
   void evaluate(std::vector<int> moved, NullSpace& space) {
+    for (const auto& pivot : spanner_.pivots) space.basis.push_back(pivot.row);
     if (moved.empty()) return;
     const Field& field = overlay_.field;
     x_.resize(matrix_.columns());
@@ -165,7 +164,7 @@ class SparseTableau final : public Tableau {
       moved.push_back(pivot->column);
     }
     // Rows that had to be zero are zero: those still usable, and those pivoted on.
-    for (const auto& pivot : spanner_.pivots) overlay_.set_role(pivot.row, Role::usual);
+    for (const int row : space.basis) overlay_.set_role(row, Role::usual);
     std::vector<int> touched;
     for (const int column : moved) {
       for (const int row : matrix_.by_column[column]) {

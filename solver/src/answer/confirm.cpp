@@ -63,9 +63,7 @@ bool Confirmer::dependent_modulo_other_prime(std::span<const int> rows, std::spa
     numbers.end_row(1);
   }
   const std::vector<int> weights{1, 0};
-  std::vector<int> basis;
-  const NullSpace space =
-      make_matrix(std::move(numbers))->tableau(memory_limit_)->factor(weights, basis, effort);
+  const NullSpace space = make_matrix(std::move(numbers))->tableau(memory_limit_)->factor(weights, effort);
   return space.essential.size() >= dimensions && (targets.empty() || !space.rows.empty());
 }
 

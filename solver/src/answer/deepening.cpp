@@ -10,8 +10,9 @@
 namespace cogirth::detail {
 namespace {
 
-/// A search that has taken this many steps, some tens of milliseconds, gets help.
+/// A search gets help after some tens of milliseconds, and later in a large model.
 constexpr std::int64_t steps_before_help = 20'000'000;
+constexpr std::int64_t steps_per_element = 2000;
 constexpr double largest_walk = 2e6;
 constexpr int most_false_leads = 32;
 
@@ -60,7 +61,7 @@ class Deepening {
       lower_ceiling(weight);
       if (goal_.ceiling <= lower_) throw Overtaken{};
     };
-    started_ = effort_.spent();
+    help_from_ = effort_.spent() + steps_before_help + steps_per_element * engine_.factored().first_variable;
     effort_.meanwhile = [this] { help(); };
     try {
       while (lower_ < goal_.ceiling) {
@@ -102,7 +103,7 @@ class Deepening {
 
   /// Runs in the pauses of a long search.
   void help() {
-    if (helping_ || effort_.spent() - started_ < steps_before_help) return;
+    if (helping_ || effort_.spent() < help_from_) return;
     helping_ = true;
     const std::int64_t before = effort_.spent();
     if (!std::exchange(packed_bases_, true) && scope_.targets.empty()) pack_bases();
@@ -126,7 +127,7 @@ class Deepening {
     if (false_leads_ > most_false_leads || RandomBases::cells(engine_.factored()) > largest_walk) return;
     if (!bases_)
       bases_.emplace(engine_.model(), engine_.factored(), weights_, scope_.variables, engine_.next_seed());
-    while (4 * walked_ < effort_.spent() - started_ - steps_before_help && false_leads_ <= most_false_leads) {
+    while (4 * walked_ < effort_.spent() - help_from_ && false_leads_ <= most_false_leads) {
       const std::int64_t before = effort_.spent();
       const std::vector<int> lead = bases_->step(goal_.ceiling, effort_);
       walked_ += effort_.spent() - before;
@@ -148,7 +149,7 @@ class Deepening {
   Goal goal_{.ceiling = unfailing};
   std::string warning_;
 
-  std::int64_t started_ = 0;
+  std::int64_t help_from_ = 0;
   bool helping_ = false;
   bool packed_bases_ = false;
   std::optional<RandomBases> bases_;

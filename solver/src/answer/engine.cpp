@@ -152,7 +152,8 @@ const Layout* Engine::layout() {
     const Pattern pattern{all.columns,
                           {all.starts.begin(), all.starts.begin() + rows + 1},
                           {all.indices.begin(), all.indices.begin() + all.starts[rows]}};
-    constexpr std::size_t most_blocks = 10000;
+    // Blocks of single columns are a flowsheet's streams with its balances for a border, and gain nothing.
+    const auto most_blocks = static_cast<std::size_t>(std::min(10000, all.columns * 2 / 3));
     if (auto form = find_border(pattern); form && form->blocks.size() <= most_blocks) {
       layout_.emplace(std::move(*form), whole_->matrix());
     }

@@ -11,21 +11,27 @@ RankTest::RankTest(const ModelData& model, const Factored& factored, const Matri
       weights_(weights),
       tableau_(matrix.tableau(memory_limit)),
       confirmer_(model, factored, memory_limit),
-      was_dead_(factored.first_balance()) {}
-
-void RankTest::touch(int element) {
-  if (was_dead_[element] != (weights_[element] == 0)) touched_.push_back(element);
+      relied_on_(factored.first_variable) {
+  for (const int element : factored.basis) relied_on_[element] = true;
 }
 
-/// The live rows, the essential ones and those that have died since have full rank together. So every
-/// vector that is lost now is seen by one of the last two kinds, and the test stays near them.
+void RankTest::touch(int element) {
+  if (weights_[element] == 0 && relied_on_[element]) {
+    relied_on_[element] = false;
+    died_.push_back(element);
+    stale_ = true;
+  }
+  // While something is lost, the return of a row may restore it.
+  if (weights_[element] == 1 && !essential_.empty()) stale_ = true;
+}
+
+/// Every vector that is lost now is seen by an essential row or by one that was relied on and has died.
+/// So the test stays near those, and most failures need none.
 void RankTest::update(Effort& effort) {
-  if (touched_.empty()) return;
+  if (!stale_) return;
   std::vector<int> candidates = essential_;
-  candidates.insert(candidates.end(), touched_.begin(), touched_.end());
+  candidates.insert(candidates.end(), died_.begin(), died_.end());
   test(std::move(candidates), 1, effort);
-  for (const int element : touched_) was_dead_[element] = weights_[element] == 0;
-  touched_.clear();
 }
 
 void RankTest::loosen(double slack, Effort& effort) {
@@ -33,6 +39,7 @@ void RankTest::loosen(double slack, Effort& effort) {
 }
 
 void RankTest::test(std::vector<int> candidates, double slack, Effort& effort) {
+  for (const int element : candidates) relied_on_[element] = weights_[element] > 0;
   std::erase_if(candidates, [&](int element) { return weights_[element] > 0; });
   std::sort(candidates.begin(), candidates.end());
   candidates.erase(std::unique(candidates.begin(), candidates.end()), candidates.end());
@@ -48,6 +55,9 @@ void RankTest::test(std::vector<int> candidates, double slack, Effort& effort) {
     if (variable >= 0 && factored_.determined[variable]) lost_.push_back(variable);
   }
   essential_ = std::move(space.essential);
+  for (const int element : space.basis) relied_on_[element] = true;
+  died_.clear();
+  stale_ = false;
   slack_ = slack;
 }
 

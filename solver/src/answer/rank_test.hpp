@@ -55,8 +55,10 @@ class RankTest {
   std::unique_ptr<Tableau> tableau_;
   Confirmer confirmer_;
 
-  std::vector<int> touched_;
-  std::vector<bool> was_dead_;  // at the last test
+  /// Elements that have full rank together. At the last test, all but the essential ones were live.
+  std::vector<bool> relied_on_;
+  std::vector<int> died_;
+  bool stale_ = false;
   std::vector<int> essential_;
   std::vector<int> lost_;
   std::vector<int> seeing_;

@@ -5,8 +5,6 @@
 namespace cogirth::detail {
 namespace {
 
-/// Packing a little beyond the need is cheap, and spares the root a visit at the next levels.
-constexpr int packing_ahead = 3;
 constexpr std::size_t deepest = 2000;
 
 void make_set(std::vector<int>& values) {
@@ -31,7 +29,8 @@ const RootProof& CutSearch::prove(Root root, const Weights& weights, Goal& goal,
   begin(root, weights, effort);
   goal_ = &goal;
   ++effort.work.nodes;
-  proof_.bound = pack(std::min(goal.ceiling, goal.need + packing_ahead));
+  // Packing beyond the need is cheap, and spares the root a visit at the next levels.
+  proof_.bound = pack(std::min(goal.ceiling, 2 * goal.need + 1));
   proof_.support = packed_.indices;
   proof_.cuts = packed_;
   for (int cut = 0; cut < packed_.rows(); ++cut) {

@@ -12,9 +12,11 @@ namespace cogirth::detail {
 /// The tableau's rows are the elements.
 inline int disjoint_bases(Tableau& tableau, std::span<const int> weights, int enough, Effort& effort) {
   std::vector<int> left(weights.begin(), weights.end());
-  std::vector<int> basis;
   int count = 0;
-  while (count < enough && tableau.factor(left, basis, effort).essential.empty()) {
+  while (count < enough) {
+    const NullSpace space = tableau.factor(left, effort);
+    if (!space.essential.empty()) break;
+    const std::vector<int>& basis = space.basis;
     int copies = enough - count;
     for (const int row : basis) copies = std::min(copies, left[row]);
     for (const int row : basis) left[row] -= left[row] < unfailing ? copies : 0;
