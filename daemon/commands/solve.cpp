@@ -23,7 +23,9 @@ std::string as_json(const Plant& plant, const AnswerReport& report) {
 std::vector<Event> read_events(const std::string& path, const Plant& plant) {
   const TextFile file = read_text(path);
   for (const std::string& warning : file.warnings) log_warning(warning);
-  return parse_events(file, plant.sensors);
+  std::vector<Event> events = parse_events(file, plant.sensors);
+  if (events.empty()) log_warning(located(file.place(), "the file holds no event"));
+  return events;
 }
 
 }  // namespace

@@ -80,31 +80,30 @@ std::string from_wide(const TextFile& file, const WideEncoding& encoding) {
   return text;
 }
 
-void append_windows_1252(std::string& text, std::string_view bytes) {
+char32_t from_windows_1252(unsigned char byte) {
   // The bytes 0x80 to 0x9F. The others are their own code points.
   constexpr std::u16string_view high = u"€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8DŽ\x8F\x90‘’“”•–—˜™š›œ\x9DžŸ";
   static_assert(high.size() == 32);
-  for (const unsigned char byte : bytes) {
-    append_character(text, byte >= 0x80 && byte < 0xA0 ? high[byte - 0x80] : byte);
-  }
+  return byte >= 0x80 && byte < 0xA0 ? high[byte - 0x80] : byte;
 }
 
-/// Goes by line, because a UTF-8 file may have had lines added by an older editor.
-void decode_legacy_lines(TextFile& file) {
+/// What is valid UTF-8 stays, because an older editor may have added to a UTF-8 file. Text in Windows-1252
+/// hardly ever forms such a sequence by chance.
+void decode_legacy_bytes(TextFile& file) {
   std::string text;
-  for (Lines lines(file.text); lines.next(); text += '\n') {
-    if (is_utf8(lines.text())) {
-      text += lines.text();
-      continue;
-    }
-    const std::size_t start = text.size();
-    append_windows_1252(text, lines.text());
-    if (!file.warnings.empty()) continue;
-    const std::string doubt = "the file is not UTF-8, so it was read as Windows-1252, which gives " +
-                              quote(std::string_view(text).substr(start)) + "; if that is wrong, ";
-    file.warnings.push_back(printable(located(file.place(lines.number()), doubt).append(save_as_utf8)));
+  std::size_t first_legacy = std::string::npos;
+  for (std::string_view rest = file.text; !rest.empty();) {
+    const Character next = first_character(rest);
+    if (!next.valid) first_legacy = std::min(first_legacy, text.size());
+    append_character(text, next.valid ? next.code : from_windows_1252(rest.front()));
+    rest.remove_prefix(next.bytes);
   }
   file.text = std::move(text);
+  const std::string_view before = std::string_view(file.text).substr(0, first_legacy);
+  const std::string_view from_line = std::string_view(file.text).substr(before.rfind('\n') + 1);
+  const std::string doubt = "the file is not UTF-8, so it was read as Windows-1252, which gives " +
+                            quote(from_line.substr(0, from_line.find('\n'))) + "; if that is wrong, ";
+  file.warnings.push_back(printable(located(place_after(file, before), doubt).append(save_as_utf8)));
 }
 
 void unify_line_ends(std::string& text) {
@@ -141,7 +140,7 @@ TextFile decode_text(std::string name, std::string bytes) {
     throw InputError(place_after(file, std::string_view(file.text).substr(0, nul)),
                      "the file holds a NUL byte, so it is binary or damaged", save_as_utf8);
   }
-  if (!is_ascii(file.text) && !is_utf8(file.text)) decode_legacy_lines(file);
+  if (!is_ascii(file.text) && !is_utf8(file.text)) decode_legacy_bytes(file);
   return file;
 }
 

@@ -20,7 +20,13 @@ std::optional<char> declared_separator(std::string_view text) {
 }
 
 std::size_t comment_mark_length(std::string_view line) {
-  return line.starts_with('#') || line.starts_with('%') ? 1 : line.starts_with("//") ? 2 : 0;
+  if (line.starts_with("//")) return 2;
+  if (!line.starts_with('#') && !line.starts_with('%')) return 0;
+  // A failed formula is a bad cell, and its row must not vanish.
+  for (const std::string_view error : {"#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"}) {
+    if (line.starts_with(error)) return 0;
+  }
+  return 1;
 }
 
 }  // namespace

@@ -140,6 +140,7 @@ TEST_CASE("a matrix that cannot be read is refused at its line") {
       {"1,0\n0,1e999\n", ":2: \"1e999\" cannot be"},
       {"1,0\n0,1e-999\n", ":2: \"1e-999\" cannot be"},
       {"1,0\n0,1/0\n", ":2: \"1/0\" cannot be"},
+      {"1,0\n#DIV/0!,1\n0,1\n", ":2: \"#DIV/0!\" is not a number"},
       {"1,0\n0,abc\n", ":2: \"abc\" is not a number"},
       {"1,O\n0,1\n", ":1: \"O\" is not a number"},
       {"1,0\nx,y\n0,1\n", ":2: \"x\" is not a number"},
@@ -161,12 +162,12 @@ TEST_CASE("rounding is told from full precision and from short, exact decimals")
   const auto rounding = [](const std::string& text) {
     return read("m.csv", text).rounding_tolerance.value_or(0);
   };
-  CHECK(rounding("0.7071,0.7071\n0.5,0.866\n") == 1e-3);
-  CHECK(rounding("7.070999999999999508e-01,1\n0,1\n") == 1e-3);
-  CHECK(rounding("0.70710676908493042,1\n0,1\n") == 1e-6);
+  CHECK(rounding("0.7071,0.7071\n0.5,0.866\n") == 3e-3);
+  CHECK(rounding("7.070999999999999508e-01,1\n0,1\n") == 3e-3);
+  CHECK(rounding("0.70710676908493042,1\n0,1\n") == 1e-5);
   CHECK(rounding("0.7071067811865476,0.625\n0.124,1\n") == 0);
   CHECK(rounding("0.98,0.125\n0.5,1\n") == 0);
-  CHECK_FALSE(read("m.csv", "0.7071\n1\n", {.tolerance = 1e-3}).rounding_tolerance);
+  CHECK_FALSE(read("m.csv", "0.7071\n1\n", {.tolerance = 3e-3}).rounding_tolerance);
 }
 
 TEST_CASE("every flavour of Matrix Market") {

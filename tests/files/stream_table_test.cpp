@@ -129,7 +129,7 @@ TEST_CASE("events read the same however they were saved") {
   for (const std::string text : {
            "down FT-1\ndown pump 2\nup a,b\n",
            "\ufeff# shift\r\n\r\n  DOWN\tFT-1 # trip\r\nDown \"pump 2\"\r\nup  a,b ",
-           "down\u00a0FT-1\ndown pump 2 # trip\nup a,b\n",
+           "down FT-1\u00a0\ndown pump 2 # trip\nup a,b\n",
            "Event,Sensor\ndown,FT-1,\n,,\ndown,pump 2,trip\nup,\"a,b\"\n",
            "down;FT-1\ndown;pump 2\nup;a,b\n",
        }) {

@@ -181,7 +181,8 @@ void Draft::check_count(std::size_t count, std::size_t most, std::string_view wh
 std::pair<int, bool> Draft::add_name(Names& names, std::string_view name, int most, std::string_view what,
                                      int line) {
   if (name.empty())
-    throw InputError({file_, line}, fmt::format("one of the {} has no name", what), "name it");
+    throw InputError({file_, line}, fmt::format("one of the {} has no name", what),
+                     "name it, or make the line a comment with #");
   if (name.size() > limits::name_bytes) {
     throw InputError(
         {file_, line},

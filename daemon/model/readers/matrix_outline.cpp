@@ -64,7 +64,8 @@ int merit_of(const std::vector<Shape>& shapes) {
   int merit = 0;
   for (const Shape& shape : shapes) {
     if (shape.width < 2 || shape.numbers == 0) continue;
-    merit += 1 + (shape.words == 0 ? 2 : 0) + (shape.name_holds_separator ? 0 : 1);
+    merit += shape.name_holds_separator ? 1 : 2;
+    if (shape.words == 0) merit += shape.numbers > 1 ? 3 : 2;
   }
   return merit;
 }

@@ -15,6 +15,10 @@ constexpr int fewest_rounded_digits = 3;
 constexpr int full_digits = 13;
 constexpr int float_digits = 7;
 
+/// For 3, 4, ... digits. Rounding to d digits changes a number by up to 5e-d of itself, and elimination
+/// magnifies that. The margin is smaller for few digits, where rows come that close by chance.
+constexpr std::array tolerances{1e-2, 3e-3, 5e-4, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8};
+
 /// The digits of the shortest form that gives `value` again. So 0.7071 has four even where a program wrote
 /// it as 7.070999999999999508e-01, and a value that has been through single precision has seven.
 int significant_digits(double value) {
@@ -41,8 +45,9 @@ std::optional<double> Precision::rounding_tolerance() const {
   if (10 * full >= total) return {};
   int median = fewest_rounded_digits;
   for (std::size_t seen = counts_[median]; 2 * seen < total;) seen += counts_[++median];
-  // Rounding to d digits changes a number by up to 5e-d of itself, and a sum has two terms or more.
-  return 1 / std::pow(10.0, median - 1);
+  const auto at = static_cast<std::size_t>(median - fewest_rounded_digits);
+  if (at >= tolerances.size()) return {};
+  return tolerances[at];
 }
 
 }  // namespace dord

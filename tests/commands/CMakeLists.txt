@@ -1,0 +1,1 @@
+dord_test(commands test_support)
