@@ -40,6 +40,8 @@ struct Message {
   std::string_view payload;
   bool retained = false;
   bool oversize = false;
+  /// Another entry has just this topic, so its level `{sensor}` need not be a sensor's name.
+  bool has_own_entry = false;
   Time now;
 
   bool empty() const { return payload.empty() && !oversize; }

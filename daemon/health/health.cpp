@@ -39,11 +39,12 @@ class Health::State {
     }
   }
 
-  void receive(const health::Message& message) {
+  void receive(health::Message message) {
     if (is_own(message.topic)) return;
     const std::vector<int>& matches = router_.match(message.topic);
     if (matches.empty()) return;
     books.journal.count_message();
+    for (const int index : matches) message.has_own_entry |= sources[index].config().topic == message.topic;
     for (const int index : matches) sources[index].receive(message);
     if (message.retained) replay_goes_on(message.now);
     settle(message.now);

@@ -69,7 +69,7 @@ void Source::receive(const Message& message) {
   }
   // What a device outside the model publishes need not be readable.
   if (name_level_ && !knows(name_in_topic())) {
-    if (!message.empty()) tell(name_in_topic(), is_unreadable);
+    if (!message.empty() && !message.has_own_entry) tell(name_in_topic(), is_unreadable);
     return;
   }
   decoder_->decode(message, *this);

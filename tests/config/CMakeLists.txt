@@ -1,0 +1,1 @@
+dord_test(config dord_config)

@@ -1,0 +1,99 @@
+#include "health/rig.hpp"
+
+#include <doctest/doctest.h>
+
+#include <algorithm>
+
+namespace dord::test {
+
+std::string model_of(const std::vector<std::string>& sensors) {
+  std::string text = "sensor,flow\n";
+  for (const std::string& sensor : sensors) text += sensor + ",1\n";
+  return text;
+}
+
+Site site_of(const std::string& config, const std::vector<std::string>& sensors) {
+  return make_site(parse_config(decode_text("dord.toml", config), {.host_name = "test"}),
+                   std::make_shared<const Plant>(parse_plant(decode_text("model.csv", model_of(sensors)))));
+}
+
+std::string sparkplug(const std::string& name, int seq) {
+  static const std::string file =
+      '\n' + read_text(DORD_SOURCE_DIR "/tests/health/sparkplug/payloads.txt").text;
+  const std::size_t line = file.find('\n' + name + ' ');
+  REQUIRE_MESSAGE(line != std::string::npos, name);
+  std::string bytes;
+  for (std::size_t at = line + name.size() + 2; file[at] != '\n'; at += 2) {
+    bytes += static_cast<char>(std::stoi(file.substr(at, 2), nullptr, 16));
+  }
+  // In protobuf the last value of a field counts.
+  if (seq >= 0) bytes += {'\x18', static_cast<char>(seq)};
+  if (seq >= 128) bytes += '\x01';
+  return bytes;
+}
+
+std::string recipe(const std::string& product) {
+  const std::string page = read_text(DORD_SOURCE_DIR "/docs/health.md").text;
+  const std::size_t heading = page.find("\n### " + product + "\n");
+  REQUIRE_MESSAGE(heading != std::string::npos, product);
+  const std::size_t start = page.find('\n', page.find("```toml", heading));
+  return page.substr(start, page.find("```", start) - start);
+}
+
+bool mentions(std::string_view text, std::string_view part) {
+  return text.find(part) != std::string_view::npos;
+}
+
+Rig::Rig(const std::string& config, const std::vector<std::string>& sensors)
+    : health(site_of(config, sensors)) {
+  health.subscribed(now);
+}
+
+std::string Rig::send(std::string_view topic, std::string_view payload) {
+  health.receive(topic, payload, false, now);
+  return states();
+}
+
+std::string Rig::replay(std::string_view topic, std::string_view payload) {
+  health.receive(topic, payload, true, now);
+  return states();
+}
+
+std::string Rig::wait(Duration duration) {
+  const Time end = now + duration;
+  while (health.next_deadline() <= end) {
+    now = std::max(now, health.next_deadline());
+    health.tick(now);
+    REQUIRE((health.next_deadline() > now));
+  }
+  now = end;
+  return states();
+}
+
+std::string Rig::outage(Duration duration) {
+  health.connection_lost(now);
+  wait(duration);
+  health.subscribed(now);
+  return states();
+}
+
+std::string Rig::reload(const std::string& config, const std::vector<std::string>& sensors) {
+  if (health.reload(site_of(config, sensors), now)) health.subscribed(now);
+  return states();
+}
+
+std::string Rig::states() const {
+  std::string text;
+  for (int sensor = 0; sensor < health.counts().total; ++sensor) {
+    text += "?+-"[static_cast<int>(health.state(sensor))];
+  }
+  return text;
+}
+
+std::string Rig::log() {
+  std::string text;
+  for (const std::string& line : health.take_warnings()) text += line + '\n';
+  return text;
+}
+
+}  // namespace dord::test
