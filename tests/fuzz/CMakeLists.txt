@@ -5,6 +5,8 @@ option(DORD_FUZZ "Build the fuzz targets with libFuzzer, which needs clang" OFF)
 # A target links the whole daemon, unless it is listed here with the part that it needs.
 set(part_for_tables dord_model)
 set(part_for_equations dord_model)
+set(part_for_configuration dord_health)
+set(part_for_messages dord_health)
 
 if(DORD_FUZZ)
   add_custom_target(fuzz)

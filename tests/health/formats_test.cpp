@@ -18,16 +18,16 @@ class Probe {
     for (const std::string& payload : payloads) {
       CAPTURE(payload);
       rig_.send("p/FT-101", up_);
-      REQUIRE(rig_.send("p/FT-102", down_) == "+-??");
+      REQUIRE(rig_.send("p/FT-102", down_) == "+-..");
       const auto unreadable = rig_.health.counters().unreadable;
       rig_.send("p/FT-101", payload);
-      CHECK(rig_.send("p/FT-102", payload) == meaning + "??");
-      CHECK(rig_.health.counters().unreadable - unreadable == (meaning == "?-" ? 2 : 0));
+      CHECK(rig_.send("p/FT-102", payload) == meaning + "..");
+      CHECK(rig_.health.counters().unreadable - unreadable == (meaning == ".-" ? 2 : 0));
     }
   }
   void up(const std::vector<std::string>& payloads) { expect("++", payloads); }
   void down(const std::vector<std::string>& payloads) { expect("--", payloads); }
-  void unreadable(const std::vector<std::string>& payloads) { expect("?-", payloads); }
+  void unreadable(const std::vector<std::string>& payloads) { expect(".-", payloads); }
 
  private:
   Rig rig_;
@@ -81,7 +81,7 @@ TEST_CASE("text takes its words bare or in JSON, in any case and padding") {
                    R"({"state":"online")",
                    "\xFF\xFE",
                    std::string(100'000, '[')});
-  text.expect("??", {""});
+  text.expect("..", {""});
 }
 
 TEST_CASE("the lists up and down each replace their words") {
@@ -174,24 +174,24 @@ std::string tag(const std::string& id, const std::string& quality,
 TEST_CASE("kepware names the sensors in its payload") {
   Rig rig("[[health]]\ntopic = 'gw/+'\nformat = 'kepware'\nnames = { PV = 'FT-104', PLC.Ok = 'FT-104' }");
   CHECK(rig.send("gw/1", tags(tag("FT-102", "false") + "," + tag("FT-101", "true") + "," +
-                              tag("X", "true"))) == "+-??");
-  CHECK(rig.send("gw/2", tags(tag("FT-103", "true"))) == "+-+?");
+                              tag("X", "true"))) == "+-..");
+  CHECK(rig.send("gw/2", tags(tag("FT-103", "true"))) == "+-+.");
   CHECK(rig.health.not_in_model() == std::vector{"X"s});
   rig.health.take_changes();
 
   SUBCASE("the later of two updates counts, and the earlier leaves no trace") {
-    CHECK(rig.send("gw/1", tags(tag("FT-101", "false") + "," + tag("FT-101", "true"))) == "+-+?");
+    CHECK(rig.send("gw/1", tags(tag("FT-101", "false") + "," + tag("FT-101", "true"))) == "+-+.");
     CHECK(rig.health.take_changes().empty());
-    CHECK(rig.send("gw/1", tags(tag("FT-101", "false", "9") + "," + tag("FT-101", "true", "8"))) == "--+?");
+    CHECK(rig.send("gw/1", tags(tag("FT-101", "false", "9") + "," + tag("FT-101", "true", "8"))) == "--+.");
   }
   SUBCASE("unreadable and empty messages concern their own topic") {
-    CHECK(rig.send("gw/3", "{") == "+-+?");
-    CHECK(rig.send("gw/1", R"({"timestamp":1})") == "?-+?");
-    CHECK(rig.send("gw/2", "") == "?-??");
-    CHECK(rig.send("gw/1", "") == "????");
+    CHECK(rig.send("gw/3", "{") == "+-+.");
+    CHECK(rig.send("gw/1", R"({"timestamp":1})") == ".-+.");
+    CHECK(rig.send("gw/2", "") == ".-..");
+    CHECK(rig.send("gw/1", "") == "....");
   }
   SUBCASE("a tag without a quality is not up") {
-    CHECK(rig.send("gw/1", tags(R"({"id":"FT-101","v":1},)" + tag("FT-102", "true"))) == "?++?");
+    CHECK(rig.send("gw/1", tags(R"({"id":"FT-101","v":1},)" + tag("FT-102", "true"))) == ".++.");
     CHECK(rig.health.counters().unreadable == 1);
   }
   SUBCASE("either of two tags takes their sensor down") {
@@ -200,85 +200,85 @@ TEST_CASE("kepware names the sensors in its payload") {
     CHECK(rig.send("gw/1", tag("PLC.Ok", R"("Good")")) == "+-++");
   }
   SUBCASE("a message without tags changes nothing") {
-    CHECK(rig.send("gw/1", tags("")) == "+-+?");
+    CHECK(rig.send("gw/1", tags("")) == "+-+.");
   }
 }
 
 TEST_CASE("recipe: Zigbee2MQTT, whose devices go down with the bridge") {
   Rig rig(recipe("Zigbee2MQTT"));
-  CHECK(rig.replay("zigbee2mqtt/bridge/state", R"({"state":"online"})") == "????");
-  CHECK(rig.replay("zigbee2mqtt/Raw water meter/availability", R"({"state":"online"})") == "+???");
-  CHECK(rig.replay("zigbee2mqtt/FT-102/availability", "online") == "++??");
-  CHECK(rig.send("zigbee2mqtt/bridge/state", R"({"state":"offline"})") == "--??");
+  CHECK(rig.replay("zigbee2mqtt/bridge/state", R"({"state":"online"})") == "....");
+  CHECK(rig.replay("zigbee2mqtt/Raw water meter/availability", R"({"state":"online"})") == "+...");
+  CHECK(rig.replay("zigbee2mqtt/FT-102/availability", "online") == "++..");
+  CHECK(rig.send("zigbee2mqtt/bridge/state", R"({"state":"offline"})") == "--..");
   CHECK(rig.health.why(0) == "its parent: reported offline (zigbee2mqtt/bridge/state)");
-  CHECK(rig.send("zigbee2mqtt/FT-102/availability", R"({"state":"offline"})") == "--??");
+  CHECK(rig.send("zigbee2mqtt/FT-102/availability", R"({"state":"offline"})") == "--..");
   CHECK(rig.health.why(1) == "reported offline (zigbee2mqtt/FT-102/availability)");
-  CHECK(rig.send("zigbee2mqtt/bridge/state", "online") == "+-??");
-  CHECK(rig.send("zigbee2mqtt/Raw water meter/availability", "") == "?-??");
+  CHECK(rig.send("zigbee2mqtt/bridge/state", "online") == "+-..");
+  CHECK(rig.send("zigbee2mqtt/Raw water meter/availability", "") == ".-..");
 }
 
 TEST_CASE("recipe: Tasmota") {
   Rig rig(recipe("Tasmota"));
-  CHECK(rig.replay("tele/FT-101/LWT", "Online") == "+???");
-  CHECK(rig.replay("tele/pump-house/LWT", "Online") == "+++?");
-  CHECK(rig.send("tele/pump-house/LWT", "Offline") == "+--?");
+  CHECK(rig.replay("tele/FT-101/LWT", "Online") == "+...");
+  CHECK(rig.replay("tele/pump-house/LWT", "Online") == "+++.");
+  CHECK(rig.send("tele/pump-house/LWT", "Offline") == "+--.");
   CHECK(rig.health.not_in_model().empty());
 }
 
 TEST_CASE("recipe: ESPHome") {
   Rig rig(recipe("ESPHome"));
-  CHECK(rig.replay("pump-house/status", "online") == "++??");
-  CHECK(rig.send("pump-house/sensor/ft-101/state", "12.50") == "++??");
-  CHECK(rig.send("pump-house/sensor/ft-102/state", "nan") == "+-??");
-  CHECK(rig.wait(180s) == "--??");
-  CHECK(rig.send("pump-house/sensor/ft-102/state", "3.1") == "-+??");
-  CHECK(rig.send("pump-house/status", "offline") == "--??");
+  CHECK(rig.replay("pump-house/status", "online") == "++..");
+  CHECK(rig.send("pump-house/sensor/ft-101/state", "12.50") == "++..");
+  CHECK(rig.send("pump-house/sensor/ft-102/state", "nan") == "+-..");
+  CHECK(rig.wait(180s) == "--..");
+  CHECK(rig.send("pump-house/sensor/ft-102/state", "3.1") == "-+..");
+  CHECK(rig.send("pump-house/status", "offline") == "--..");
 }
 
 TEST_CASE("recipe: Homie") {
   Rig rig(recipe("Homie"));
-  CHECK(rig.send("homie/ft-101/$state", "init") == "-???");
-  CHECK(rig.send("homie/ft-101/$state", "ready") == "+???");
-  CHECK(rig.send("homie/5/ft-102/$state", "ready") == "++??");
-  CHECK(rig.send("homie/5/gateway/$state", "lost") == "+-??");
-  CHECK(rig.send("homie/ft-101/$state", "alert") == "--??");
+  CHECK(rig.send("homie/ft-101/$state", "init") == "-...");
+  CHECK(rig.send("homie/ft-101/$state", "ready") == "+...");
+  CHECK(rig.send("homie/5/ft-102/$state", "ready") == "++..");
+  CHECK(rig.send("homie/5/gateway/$state", "lost") == "+-..");
+  CHECK(rig.send("homie/ft-101/$state", "alert") == "--..");
 }
 
 TEST_CASE("recipe: thin-edge.io") {
   Rig rig(recipe("thin-edge.io"));
   const std::string modbus = "te/device/main/service/modbus/status/health";
   CHECK(rig.send("te/device/FT-101/service/reader/status/health",
-                 R"({"status":"up","pid":1,"time":1714676361.36})") == "+???");
-  CHECK(rig.send(modbus, "1") == "+++?");
-  CHECK(rig.send(modbus, R"({"status":"down","pid":7})") == "+--?");
+                 R"({"status":"up","pid":1,"time":1714676361.36})") == "+...");
+  CHECK(rig.send(modbus, "1") == "+++.");
+  CHECK(rig.send(modbus, R"({"status":"down","pid":7})") == "+--.");
 }
 
 TEST_CASE("recipe: Kepware, whatever the dates in its payloads") {
   Rig rig(recipe("Kepware"));
   CHECK(rig.send("iotgateway", tags(tag("Line1.PLC.FT101", "true", "0") + "," +
-                                    tag("Line1.PLC.FT102", "true", "4070908800000"))) == "++??");
-  CHECK(rig.wait(59s) == "++??");
-  CHECK(rig.wait(1s) == "--??");
-  CHECK(rig.send("iotgateway", tags(tag("Line1.PLC.FT102", "true"))) == "-+??");
+                                    tag("Line1.PLC.FT102", "true", "4070908800000"))) == "++..");
+  CHECK(rig.wait(59s) == "++..");
+  CHECK(rig.wait(1s) == "--..");
+  CHECK(rig.send("iotgateway", tags(tag("Line1.PLC.FT102", "true"))) == "-+..");
 }
 
 TEST_CASE("recipe: OPC UA gateway") {
   Rig rig(recipe("OPC UA gateway"));
   CHECK(rig.send("opcua/values/FT-101", R"({"Value":12.5,"SourceTimestamp":"2025-01-01T00:00:00Z"})") ==
-        "+???");
+        "+...");
   CHECK(rig.send("opcua/values/FT-102", R"({"Status":{"Code":2156658688,"Symbol":"BadSensorFailure"}})") ==
-        "+-??");
+        "+-..");
   CHECK(rig.send("opcua/json/data/plc-1", R"({"DataSetWriterId":1,"Payload":{"MakeupFlow":{"Value":3}}})") ==
-        "+-+?");
+        "+-+.");
   CHECK(rig.send("opcua/json/data/plc-1",
-                 R"({"Payload":{"MakeupFlow":{"Value":3,"Status":{"Code":1083179008}}}})") == "+--?");
+                 R"({"Payload":{"MakeupFlow":{"Value":3,"Status":{"Code":1083179008}}}})") == "+--.");
 }
 
 TEST_CASE("recipe: Sparkplug") {
   Rig rig(recipe("Sparkplug"));
-  CHECK(rig.send("spBv1.0/plant/NBIRTH/edge-1", sparkplug("node_birth")) == "???+");
-  CHECK(rig.send("spBv1.0/plant/DBIRTH/edge-1/plc", sparkplug("plc_birth")) == "++?+");
-  CHECK(rig.send("spBv1.0/plant/DDATA/edge-1/plc", sparkplug("bad")) == "-+?+");
+  CHECK(rig.send("spBv1.0/plant/NBIRTH/edge-1", sparkplug("node_birth")) == "...+");
+  CHECK(rig.send("spBv1.0/plant/DBIRTH/edge-1/plc", sparkplug("plc_birth")) == "++.+");
+  CHECK(rig.send("spBv1.0/plant/DDATA/edge-1/plc", sparkplug("bad")) == "-+.+");
   CHECK(rig.send("spBv1.0/plant/DBIRTH/edge-1/rtu", sparkplug("makeup_birth", 3)) == "-+++");
   CHECK(rig.send("spBv1.0/plant/NDEATH/edge-1", sparkplug("node_death")) == "----");
 }

@@ -49,7 +49,7 @@ struct Publication {
     return kind <= heartbeat ? topics[kind] + static_cast<char>('A' + sensor) : topics[kind];
   }
   std::string bytes() const {
-    if (kind != kepware || payload >= garbage) return std::array{"online", "offline", "???", ""}[payload];
+    if (kind != kepware || payload >= garbage) return std::array{"online", "offline", "garbage", ""}[payload];
     return R"({"values":[{"id":")" + std::string(1, 'A' + sensor) + R"(","q":)" +
            (payload == good ? "true}]}" : "false}]}");
   }
@@ -81,7 +81,7 @@ class Reference {
     settle_left = settle_steps;
     answered_ = {};
     each([restart](Kind, Voice& voice) {
-      if (voice.says == '+') voice.says = '?';
+      if (voice.says == '+') voice.says = '.';
       if (restart) voice.left = 0;
       voice.live = false;
     });
@@ -97,7 +97,7 @@ class Reference {
   }
 
   char state(int sensor) const {
-    char state = '?';
+    char state = '.';
     for (int kind = 0; kind < kinds; ++kind) {
       if (!concerns(kind, sensor)) continue;
       const char says = voices_[kind][kind < list ? sensor : 0].says;
@@ -115,7 +115,7 @@ class Reference {
 
  private:
   struct Voice {
-    char says = '?';
+    char says = '.';
     /// Steps until the timeout; 0 if none runs.
     int left = 0;
     /// Whether the next outage gives it its whole time again.
@@ -151,7 +151,7 @@ class Reference {
     }
     if (kind == heartbeat && retained) return start_if_idle(kind, voice);
     if (kind != heartbeat && payload == garbage) {
-      if (voice.says == '+') voice.says = '?';
+      if (voice.says == '+') voice.says = '.';
       return start_if_idle(kind, voice);
     }
     const bool up = payload == good || kind == heartbeat;
@@ -265,7 +265,7 @@ class Month {
     std::string expected, found;
     for (int sensor = 0; sensor < sensors; ++sensor) {
       expected += reference_.state(sensor);
-      found += "?+-"[static_cast<int>(health_.state(reversed_ ? sensors - 1 - sensor : sensor))];
+      found += ".+-"[static_cast<int>(health_.state(reversed_ ? sensors - 1 - sensor : sensor))];
     }
     REQUIRE(found == expected);
     const int up = static_cast<int>(std::count(expected.begin(), expected.end(), '+'));

@@ -85,7 +85,7 @@ std::string Rig::reload(const std::string& config, const std::vector<std::string
 std::string Rig::states() const {
   std::string text;
   for (int sensor = 0; sensor < health.counts().total; ++sensor) {
-    text += "?+-"[static_cast<int>(health.state(sensor))];
+    text += ".+-"[static_cast<int>(health.state(sensor))];
   }
   return text;
 }

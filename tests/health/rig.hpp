@@ -37,7 +37,7 @@ struct Rig {
   std::string outage(Duration duration = 1s);
   std::string reload(const std::string& config, const std::vector<std::string>& sensors = four_meters);
 
-  /// A character for each sensor: + up, - down, ? unknown.
+  /// A character for each sensor: + up, - down, and a dot for unknown.
   std::string states() const;
   /// The warnings since the last call, a line each.
   std::string log();

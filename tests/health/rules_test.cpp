@@ -22,13 +22,13 @@ void all_online(Rig& rig) {
 
 TEST_CASE("any down wins, and a parent's up says nothing") {
   Rig rig(by_name + pump + bridge);
-  CHECK(rig.send("bridge", "online") == "????");
-  CHECK(rig.send("pump", "online") == "++??");
-  CHECK(rig.send("p/FT-102", "failed") == "+-??");
-  CHECK(rig.send("pump", "online") == "+-??");
-  CHECK(rig.send("bridge", "offline") == "---?");
-  CHECK(rig.send("bridge", "garbage") == "---?");
-  CHECK(rig.send("bridge", "") == "+-??");
+  CHECK(rig.send("bridge", "online") == "....");
+  CHECK(rig.send("pump", "online") == "++..");
+  CHECK(rig.send("p/FT-102", "failed") == "+-..");
+  CHECK(rig.send("pump", "online") == "+-..");
+  CHECK(rig.send("bridge", "offline") == "---.");
+  CHECK(rig.send("bridge", "garbage") == "---.");
+  CHECK(rig.send("bridge", "") == "+-..");
   CHECK(rig.health.counts() == HealthCounts{.total = 4, .up = 1, .down = 1, .unknown = 2});
   CHECK(rig.health.sensors_in(SensorState::unknown, 9) == std::vector{2, 3});
   CHECK(rig.health.sensors_in(SensorState::unknown, 1) == std::vector{2});
@@ -51,38 +51,38 @@ TEST_CASE("topics match as in MQTT, and names in any Unicode form") {
           {"Küche", "X", "Y"});
   CHECK(rig.health.subscriptions() == std::vector{"+/a//+/#"s, "$SYS/b"s});
   for (const char* other : {"s/a/X", "s/a/b/X", "a//X", "$SYS/a//X", "$SYS/b/c", ""})
-    CHECK(rig.send(other, "up") == "???");
+    CHECK(rig.send(other, "up") == "...");
   CHECK(rig.health.counters().messages == 0);
-  CHECK(rig.send("s/a//X", "up") == "?+?");
+  CHECK(rig.send("s/a//X", "up") == ".+.");
   CHECK(rig.send("/a//Ku\xCC\x88"
                  "che/more/levels",
-                 "up") == "++?");
+                 "up") == "++.");
   CHECK(rig.send("$SYS/b", "1") == "+++");
 }
 
 TEST_CASE("a filter that matches our own topics makes no feedback") {
   Rig rig("[[health]]\ntopic = '#'\nsensors = ['FT-101']");
   for (const char* leaf : {"availability", "status", "alerts", "ask/1", "answer/1"}) {
-    CHECK(rig.send("dor/test/"s + leaf, "online") == "????");
+    CHECK(rig.send("dor/test/"s + leaf, "online") == "....");
   }
   CHECK(rig.health.counters().messages == 0);
-  CHECK(rig.send("dor/test/pump", "online") == "+???");
+  CHECK(rig.send("dor/test/pump", "online") == "+...");
 }
 
 TEST_CASE("a list limits a source whose messages name the sensors") {
   Rig rig(beats + "sensors = ['FT-101', 'FT-102']\nnames = { one = 'FT-101' }");
   rig.wait(5s);
   for (const char* name : {"one", "FT-103", "other"}) rig.send("beat/"s + name, "1");
-  CHECK(rig.wait(5s) == "+-??");
+  CHECK(rig.wait(5s) == "+-..");
   CHECK(rig.health.not_in_model().empty());
 }
 
 TEST_CASE("silence counts only with a timeout") {
   Rig rig(by_name + beats + pump + "timeout_s = 60");
   rig.send("p/FT-104", "online");
-  CHECK(rig.wait(50s) == "???+");
-  CHECK(rig.send("beat/FT-103", "x") == "??++");
-  CHECK(rig.wait(10s - 1ns) == "??++");
+  CHECK(rig.wait(50s) == "...+");
+  CHECK(rig.send("beat/FT-103", "x") == "..++");
+  CHECK(rig.wait(10s - 1ns) == "..++");
   CHECK(rig.wait(1ns) == "---+");
   CHECK(rig.health.why(2) == "silent for longer than its timeout (beat/FT-103)");
   CHECK(rig.send("pump", "online") == "++-+");
@@ -92,16 +92,16 @@ TEST_CASE("silence counts only with a timeout") {
 
 TEST_CASE("a retained heartbeat is not fresh") {
   Rig rig(beats);
-  CHECK(rig.replay("beat/FT-101", "x") == "????");
+  CHECK(rig.replay("beat/FT-101", "x") == "....");
   CHECK(mentions(rig.health.why(0), "retained heartbeat"));
-  CHECK(rig.send("beat/FT-102", "x") == "?+??");
+  CHECK(rig.send("beat/FT-102", "x") == ".+..");
   rig.wait(9s);
   rig.replay("beat/FT-101", "x");
-  CHECK(rig.replay("beat/FT-102", "x") == "?+??");
-  CHECK(rig.wait(1s) == "--??");
+  CHECK(rig.replay("beat/FT-102", "x") == ".+..");
+  CHECK(rig.wait(1s) == "--..");
   rig.outage();
-  CHECK(rig.replay("beat/FT-101", "x") == "--??");
-  CHECK(rig.send("beat/FT-101", "x") == "+-??");
+  CHECK(rig.replay("beat/FT-101", "x") == "--..");
+  CHECK(rig.send("beat/FT-101", "x") == "+-..");
 }
 
 TEST_CASE("an outage withdraws every up, and holds the timers") {
@@ -109,9 +109,9 @@ TEST_CASE("an outage withdraws every up, and holds the timers") {
   all_online(rig);
   rig.send("p/FT-101", "offline");
   rig.wait(9s);
-  CHECK(rig.outage(1h) == "-???");
-  CHECK(rig.replay("p/FT-102", "online") == "-+??");
-  CHECK(rig.wait(9s) == "-+??");
+  CHECK(rig.outage(1h) == "-...");
+  CHECK(rig.replay("p/FT-102", "online") == "-+..");
+  CHECK(rig.wait(9s) == "-+..");
   CHECK(rig.wait(1s) == "----");
 }
 
@@ -141,14 +141,14 @@ TEST_CASE("a flood of bad messages is counted, bounded and short in the log") {
   CHECK(rig.health.counters().not_in_model == 5000);
   CHECK(rig.health.not_in_model().size() == limits::listed_names);
   CHECK(rig.health.not_in_model().back().size() == 128);
-  CHECK(rig.states() == "?+++");
+  CHECK(rig.states() == ".+++");
   CHECK(rig.send("p/FT-101", "online") == "++++");
 
   rig.wait(1h);
   rig.send("p/FT-102", "offline");
   rig.health.receive_oversize("p/FT-101", false, rig.now);
   rig.health.receive_oversize("p/FT-102", false, rig.now);
-  CHECK(rig.states() == "?-++");
+  CHECK(rig.states() == ".-++");
   CHECK(mentions(rig.log(), "too long (and 4995 more like it)"));
 }
 
@@ -212,23 +212,23 @@ TEST_CASE("a down stands across a restart until its source speaks") {
 
   Rig after(bridge + beats + named, {"FT-104", "FT-103", "FT-102", "FT-101", "new"});
   after.health.restore(stored);
-  CHECK(after.states() == "----?");
-  CHECK(after.send("p/FT-104", "online") == "----?");
-  CHECK(after.replay("bridge", "online") == "-?-??");
-  CHECK(after.replay("p/two", "online") == "-?+??");
-  CHECK(after.send("beat/FT-104", "x") == "+?+??");
+  CHECK(after.states() == "----.");
+  CHECK(after.send("p/FT-104", "online") == "----.");
+  CHECK(after.replay("bridge", "online") == "-.-..");
+  CHECK(after.replay("p/two", "online") == "-.+..");
+  CHECK(after.send("beat/FT-104", "x") == "+.+..");
 
   Rig without(by_name);
   without.health.restore(stored);
-  CHECK(without.states() == "????");
+  CHECK(without.states() == "....");
 }
 
 TEST_CASE("entries that read one topic differently keep their words apart") {
   const std::string first = "[[health]]\ntopic = 't'\nsensors = ['FT-101']\nup = [2]\ndown = [1]\n";
   const std::string second = "[[health]]\ntopic = 't'\nsensors = ['FT-102']\nup = [1]\ndown = [2]\n";
   Rig rig(first + second);
-  CHECK(rig.send("t", "1") == "-+??");
-  CHECK(rig.reload(second + first) == "-+??");
+  CHECK(rig.send("t", "1") == "-+..");
+  CHECK(rig.reload(second + first) == "-+..");
 }
 
 TEST_CASE("a reload keeps health") {
@@ -254,7 +254,7 @@ TEST_CASE("a reload keeps health") {
     CHECK(rig.replay("p/FT-102", "online") == "+-++");
   }
   SUBCASE("by name, and settles for a new sensor alone") {
-    CHECK(rig.reload(by_name, {"FT-105", "FT-103", "FT-102"}) == "?+-");
+    CHECK(rig.reload(by_name, {"FT-105", "FT-103", "FT-102"}) == ".+-");
     CHECK(rig.health.settling());
     CHECK(rig.health.not_in_model().empty());
     CHECK(rig.health.roll_call_revision() > revision);
@@ -279,10 +279,10 @@ TEST_CASE("a reload keeps health") {
   SUBCASE("while the broker is away") {
     rig.health.connection_lost(rig.now);
     CHECK(rig.health.reload(site_of(beats + by_name), rig.now));
-    CHECK(rig.wait(1h) == "?-??");
+    CHECK(rig.wait(1h) == ".-..");
     CHECK(rig.health.settling());
     rig.health.subscribed(rig.now);
-    CHECK(rig.wait(10s) == "?-?-");
+    CHECK(rig.wait(10s) == ".-.-");
   }
 }
 

@@ -45,33 +45,33 @@ std::string field(std::string key, const std::string& content) {
 
 TEST_CASE("a metric is down when null or of any quality but 192") {
   Edge edge(source());
-  REQUIRE(edge.births() == "++?+");
+  REQUIRE(edge.births() == "++.+");
   for (const char* fault : {"bad", "stale", "vendor_quality", "null_value", "named_bad"}) {
     CAPTURE(fault);
     for (const char* recovery : {"good", "good_192", "named_good", "bad_then_good"}) {
-      CHECK(edge.data(fault) == "-+?+");
-      CHECK(edge.data("historical_good") == "-+?+");
-      CHECK(edge.data(recovery) == "++?+");
+      CHECK(edge.data(fault) == "-+.+");
+      CHECK(edge.data("historical_good") == "-+.+");
+      CHECK(edge.data(recovery) == "++.+");
     }
   }
-  CHECK(edge.data("historical_bad") == "++?+");
-  CHECK(edge.data("cabinet_bad") == "++?+");
-  CHECK(edge.node("NDATA", "node_bad") == "++?-");
+  CHECK(edge.data("historical_bad") == "++.+");
+  CHECK(edge.data("cabinet_bad") == "++.+");
+  CHECK(edge.node("NDATA", "node_bad") == "++.-");
   CHECK(edge.health.not_in_model() == std::vector{"Cabinet"s});
   CHECK(edge.health.counters().unreadable == 0);
 
   // Without a datatype, as the specification wants and the encoder cannot: alias 0, null.
-  CHECK(edge.send("spBv1.0/g/DDATA/n/plc", "\x12\x04\x10\x00\x38\x01"s) == "-+?-");
+  CHECK(edge.send("spBv1.0/g/DDATA/n/plc", "\x12\x04\x10\x00\x38\x01"s) == "-+.-");
 }
 
 TEST_CASE("a node that reports only changes stays up, also when seq wraps") {
   Edge edge(source());
   edge.births();
-  CHECK(edge.wait(24h * 30) == "++?+");
+  CHECK(edge.wait(24h * 30) == "++.+");
   while (edge.seq != 32) edge.data("good");
-  CHECK(edge.send("spBv1.0/g/DDATA/n/plc", sparkplug("ends_in_space")) == "-+?+");
+  CHECK(edge.send("spBv1.0/g/DDATA/n/plc", sparkplug("ends_in_space")) == "-+.+");
   for (++edge.seq; edge.seq < 600;) edge.data("good");
-  CHECK(edge.states() == "++?+");
+  CHECK(edge.states() == "++.+");
 }
 
 TEST_CASE("the dates in payloads affect no timer") {
@@ -88,38 +88,38 @@ TEST_CASE("deaths") {
   Edge edge(source());
   edge.births();
   SUBCASE("of a device, whose data cannot revive it") {
-    CHECK(edge.device("DDEATH", "nothing") == "--?+");
-    CHECK(edge.data("good") == "--?+");
-    CHECK(edge.device("DBIRTH", "plc_birth") == "++?+");
+    CHECK(edge.device("DDEATH", "nothing") == "--.+");
+    CHECK(edge.data("good") == "--.+");
+    CHECK(edge.device("DBIRTH", "plc_birth") == "++.+");
   }
   SUBCASE("of the node take its devices along") {
-    CHECK(edge.node("NDEATH", "node_death") == "--?-");
-    CHECK(edge.data("good") == "--?-");
-    CHECK(edge.node("NBIRTH", "next_node_birth") == "--?+");
-    CHECK(edge.device("DBIRTH", "plc_birth") == "++?+");
+    CHECK(edge.node("NDEATH", "node_death") == "--.-");
+    CHECK(edge.data("good") == "--.-");
+    CHECK(edge.node("NBIRTH", "next_node_birth") == "--.+");
+    CHECK(edge.device("DBIRTH", "plc_birth") == "++.+");
   }
   SUBCASE("from an old will are ignored") {
     edge.node("NBIRTH", "next_node_birth");
     edge.device("DBIRTH", "plc_birth");
-    CHECK(edge.node("NDEATH", "node_death") == "++?+");
-    CHECK(edge.data("good") == "++?+");
-    CHECK(edge.node("NDEATH", "next_node_death") == "--?-");
+    CHECK(edge.node("NDEATH", "node_death") == "++.+");
+    CHECK(edge.data("good") == "++.+");
+    CHECK(edge.node("NDEATH", "next_node_death") == "--.-");
   }
   SUBCASE("count when they cannot be compared") {
     for (const std::string& payload : {sparkplug("nothing"), "\xFF"s, ""s}) {
       edge.births();
-      CHECK(edge.send("spBv1.0/g/NDEATH/n", payload) == "--?-");
+      CHECK(edge.send("spBv1.0/g/NDEATH/n", payload) == "--.-");
     }
     edge.births();
     edge.outage();
-    CHECK(edge.node("NDEATH", "next_node_death") == "--?-");
+    CHECK(edge.node("NDEATH", "next_node_death") == "--.-");
   }
   SUBCASE("of other nodes, commands and STATE mean nothing") {
     edge.send("spBv1.0/g/NDEATH/other", sparkplug("node_death"));
     edge.send("spBv1.0/g/DCMD/n/plc", sparkplug("bad", 99));
     edge.send("spBv1.0/g/NCMD/n", sparkplug("rebirth_request"));
     edge.reload(source() + source("", "spBv1.0/#"));
-    CHECK(edge.send("spBv1.0/STATE/scada", R"({"online":false,"timestamp":1})") == "++?+");
+    CHECK(edge.send("spBv1.0/STATE/scada", R"({"online":false,"timestamp":1})") == "++.+");
     CHECK(edge.health.counters().unreadable == 0);
   }
 }
@@ -129,46 +129,46 @@ TEST_CASE("a new birth replaces the old") {
   edge.births();
   edge.health.take_changes();
   SUBCASE("without a flicker") {
-    CHECK(edge.node("NBIRTH", "node_birth") == "++?+");
+    CHECK(edge.node("NBIRTH", "node_birth") == "++.+");
     edge.wait(1s);
     edge.device("DBIRTH", "plc_birth");
-    CHECK(edge.wait(1h) == "++?+");
+    CHECK(edge.wait(1h) == "++.+");
     CHECK(edge.health.take_changes().empty());
   }
   SUBCASE("and a device that does not follow is unknown") {
     edge.node("NBIRTH", "next_node_birth");
-    CHECK(edge.wait(2s) == "???+");
-    CHECK(edge.data("good") == "???+");
+    CHECK(edge.wait(2s) == "...+");
+    CHECK(edge.data("good") == "...+");
   }
   SUBCASE("with its aliases") {
     edge.device("DBIRTH", "plc_birth_swapped");
-    CHECK(edge.data("bad") == "+-?+");
+    CHECK(edge.data("bad") == "+-.+");
   }
   SUBCASE("with its metrics") {
-    CHECK(edge.device("DBIRTH", "plc_birth_smaller") == "+??+");
-    CHECK(edge.device("DBIRTH", "plc_birth_faulty") == "-??+");
+    CHECK(edge.device("DBIRTH", "plc_birth_smaller") == "+..+");
+    CHECK(edge.device("DBIRTH", "plc_birth_faulty") == "-..+");
   }
 }
 
 TEST_CASE("a device's id names the sensor when its metrics do not") {
   Edge edge(source("names = { 'rtu/Flow' = 'FT-101' }"));
   edge.node("NBIRTH", "node_birth");
-  CHECK(edge.device("DBIRTH", "meter_birth", "FT-103") == "??++");
+  CHECK(edge.device("DBIRTH", "meter_birth", "FT-103") == "..++");
   CHECK(edge.health.not_in_model().empty());
-  CHECK(edge.device("DDATA", "meter_flow_bad", "FT-103") == "??-+");
-  CHECK(edge.device("DDATA", "meter_density_good", "FT-103") == "??-+");
-  CHECK(edge.device("DDATA", "meter_flow_good", "FT-103") == "??++");
-  CHECK(edge.device("DBIRTH", "meter_birth", "rtu") == "+?++");
+  CHECK(edge.device("DDATA", "meter_flow_bad", "FT-103") == "..-+");
+  CHECK(edge.device("DDATA", "meter_density_good", "FT-103") == "..-+");
+  CHECK(edge.device("DDATA", "meter_flow_good", "FT-103") == "..++");
+  CHECK(edge.device("DBIRTH", "meter_birth", "rtu") == "+.++");
   CHECK(edge.device("DDEATH", "nothing", "FT-102") == "+-++");
   CHECK(edge.device("DBIRTH", "nothing", "FT-102") == "++++");
 }
 
 TEST_CASE("a template is down while any member is") {
   Edge edge(source());
-  CHECK(edge.node("NBIRTH", "template_birth") == "??+?");
-  CHECK(edge.node("NDATA", "template_pv_bad") == "??-?");
-  CHECK(edge.node("NDATA", "template_total_good") == "??-?");
-  CHECK(edge.node("NDATA", "template_pv_good") == "??+?");
+  CHECK(edge.node("NBIRTH", "template_birth") == "..+.");
+  CHECK(edge.node("NDATA", "template_pv_bad") == "..-.");
+  CHECK(edge.node("NDATA", "template_total_good") == "..-.");
+  CHECK(edge.node("NDATA", "template_pv_good") == "..+.");
   CHECK(edge.health.not_in_model().empty());
 }
 
@@ -176,30 +176,30 @@ TEST_CASE("compressed payloads are read") {
   for (const char* fixture : {"gzip_plc_birth", "deflate_plc_birth"}) {
     Edge edge(source());
     edge.node("NBIRTH", "node_birth");
-    CHECK(edge.send("spBv1.0/g/DBIRTH/n/plc", sparkplug(fixture)) == "++?+");
-    CHECK(edge.send("spBv1.0/g/DDATA/n/plc", sparkplug("bad")) == "-+?+");
+    CHECK(edge.send("spBv1.0/g/DBIRTH/n/plc", sparkplug(fixture)) == "++.+");
+    CHECK(edge.send("spBv1.0/g/DDATA/n/plc", sparkplug("bad")) == "-+.+");
   }
 }
 
 TEST_CASE("in the middle of a stream, sensors are unknown, with a reason") {
   Edge edge(source());
-  CHECK(edge.data("good") == "????");
+  CHECK(edge.data("good") == "....");
   CHECK(edge.health.why(1) ==
         R"(never heard from; the node "g/n" may speak for it, but no Sparkplug birth has been seen)");
   CHECK(mentions(edge.log(), "no Sparkplug birth has been seen; set rebirth = true"));
-  CHECK(edge.data("named_good") == "????");
-  CHECK(edge.data("named_bad") == "-???");
+  CHECK(edge.data("named_good") == "....");
+  CHECK(edge.data("named_bad") == "-...");
   CHECK(edge.log().empty());
   CHECK(edge.requests() == 0);
-  CHECK(edge.births() == "++?+");
+  CHECK(edge.births() == "++.+");
   CHECK(edge.health.why(2) == "never heard from");
 }
 
 TEST_CASE("a retained birth teaches the aliases, and proves no life") {
   Edge edge(source());
   edge.replay("spBv1.0/g/NBIRTH/n", sparkplug("node_birth"));
-  CHECK(edge.replay("spBv1.0/g/DBIRTH/n/plc", sparkplug("plc_birth")) == "????");
-  CHECK(edge.data("bad") == "-???");
+  CHECK(edge.replay("spBv1.0/g/DBIRTH/n/plc", sparkplug("plc_birth")) == "....");
+  CHECK(edge.data("bad") == "-...");
 }
 
 TEST_CASE("after a missed message, only a birth brings good news") {
@@ -207,7 +207,7 @@ TEST_CASE("after a missed message, only a birth brings good news") {
   edge.births();
   const std::string last = edge.next("good");
   edge.send("spBv1.0/g/DDATA/n/plc", last);
-  REQUIRE(edge.send("spBv1.0/g/DDATA/n/plc", last) == "++?+");
+  REQUIRE(edge.send("spBv1.0/g/DDATA/n/plc", last) == "++.+");
 
   SUBCASE("a gap") {
     ++edge.seq;
@@ -224,11 +224,11 @@ TEST_CASE("after a missed message, only a birth brings good news") {
   SUBCASE("a payload that is too long") {
     edge.health.receive_oversize("spBv1.0/g/NDATA/n", false, edge.now);
   }
-  CHECK(edge.data("good") == "????");
+  CHECK(edge.data("good") == "....");
   CHECK(mentions(edge.health.why(0), "birth"));
   CHECK(mentions(edge.log(), R"(node "g/n" are unknown)"));
-  CHECK(edge.data("bad") == "-???");
-  CHECK(edge.births() == "++?+");
+  CHECK(edge.data("bad") == "-...");
+  CHECK(edge.births() == "++.+");
 }
 
 TEST_CASE("rebirth requests are limited in rate, and end with the birth") {
@@ -261,26 +261,26 @@ TEST_CASE("a topic that names a node and a device is widened, and speaks for tha
   Edge edge(source("rebirth = true\nparent_of = ['FT-103']", "spBv1.0/g/DDATA/n/plc"));
   CHECK(edge.health.subscriptions() == std::vector{"spBv1.0/g/+/n/#"s});
   CHECK(edge.requests() == 1);
-  CHECK(edge.births() == "++??");
-  CHECK(edge.device("DBIRTH", "template_birth", "other") == "++??");
-  CHECK(edge.device("DDEATH", "nothing") == "---?");
-  CHECK(edge.device("DBIRTH", "plc_birth") == "++??");
+  CHECK(edge.births() == "++..");
+  CHECK(edge.device("DBIRTH", "template_birth", "other") == "++..");
+  CHECK(edge.device("DDEATH", "nothing") == "---.");
+  CHECK(edge.device("DBIRTH", "plc_birth") == "++..");
 }
 
 TEST_CASE("as a parent, the source is down while any of its nodes is dead") {
   Edge edge(source("parent_of = ['FT-103']"));
-  CHECK(edge.send("spBv1.0/g/NDEATH/other", "") == "??-?");
+  CHECK(edge.send("spBv1.0/g/NDEATH/other", "") == "..-.");
   CHECK(edge.births() == "++-+");
-  CHECK(edge.send("spBv1.0/g/NBIRTH/other", sparkplug("nothing", 0)) == "++?+");
+  CHECK(edge.send("spBv1.0/g/NBIRTH/other", sparkplug("nothing", 0)) == "++.+");
 }
 
 TEST_CASE("a reload keeps the births") {
   Edge edge(source("rebirth = true"));
   edge.births();
   SUBCASE("for another model, and asks for what they lack") {
-    CHECK(edge.reload(source("rebirth = true"), {"Cabinet", "FT-101"}) == "?+");
+    CHECK(edge.reload(source("rebirth = true"), {"Cabinet", "FT-101"}) == ".+");
     CHECK(edge.requests() == 1);
-    CHECK(edge.data("bad") == "?-");
+    CHECK(edge.data("bad") == ".-");
     CHECK(edge.births() == "++");
   }
   SUBCASE("and no up without them") {
@@ -308,7 +308,7 @@ TEST_CASE("payloads past the limits are unreadable") {
                                      {sparkplug("damaged_gzip"), "damaged"}}) {
     Edge edge(source());
     edge.births();
-    CHECK(edge.send("spBv1.0/g/DDATA/n/plc", payload) == "????");
+    CHECK(edge.send("spBv1.0/g/DDATA/n/plc", payload) == "....");
     CHECK(mentions(edge.log(), why));
   }
 }
@@ -321,11 +321,11 @@ TEST_CASE("ever new nodes and devices cannot fill the memory") {
     for (int i = 0; i < 3000; ++i)
       edge.send("spBv1.0/g/NDATA/" + long_id + std::to_string(i), sparkplug("good"));
     CHECK(edge.requests() == 1000);
-    CHECK(edge.data("bad") == "-+?+");
+    CHECK(edge.data("bad") == "-+.+");
   }
   SUBCASE("nothing is up on a birth that was forgotten") {
     for (int i = 0; i < 1500; ++i) edge.device("DBIRTH", "plc_birth", long_id + std::to_string(i));
-    CHECK(edge.states() == "????");
+    CHECK(edge.states() == "....");
     CHECK(mentions(edge.log(), "more than can be kept"));
   }
 }
