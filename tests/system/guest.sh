@@ -5,6 +5,7 @@ set -Eeuo pipefail
 [[ $0 == /root/payload/guest.sh ]] || { echo "This changes the system. Use ./dev system." >&2; exit 2; }
 cd /root/payload
 config=/etc/dord/dord.toml
+echo "127.0.0.1 localhost $HOSTNAME" >/etc/hosts
 
 report_failure() {
   echo "FAILED at line ${BASH_LINENO[-2]} of guest.sh: $1"
@@ -163,10 +164,25 @@ END
 systemctl restart dord
 eventually shows "DoR 2"
 systemctl reload dord
-systemctl restart mosquitto
+systemctl stop mosquitto
+eventually shows unknown
+systemctl start mosquitto
+eventually shows "DoR 2"
 eventually status_exits 0
 not shows refused
 not logged "$secret"
+
+step "It can be given a group for a private model, and be kept to the broker's address"
+groupadd plant
+chown root:plant /etc/dord/line.csv
+chmod 640 /etc/dord/line.csv
+not systemctl restart dord
+mkdir /etc/systemd/system/dord.service.d
+printf '%s\n' '[Service]' SupplementaryGroups=plant IPAddressDeny=any IPAddressAllow=localhost \
+  >/etc/systemd/system/dord.service.d/override.conf
+systemctl daemon-reload
+systemctl restart dord
+eventually shows "DoR 2"
 
 step "An upgrade restarts it, and leaves the configuration alone"
 pid=$(property MainPID)
