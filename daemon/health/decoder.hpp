@@ -11,6 +11,7 @@
 
 namespace dord::health {
 
+/// The first three are in order from good to bad.
 enum class Says : std::uint8_t {
   up,
   /// Down, unless the source is set to take it as up.

@@ -8,13 +8,13 @@
 #include <utility>
 
 #include "base/limits.hpp"
-#include "base/text.hpp"
 #include "config/topic.hpp"
 #include "health/formats/sparkplug/payload.hpp"
 #include "health/router.hpp"
 #include "health/settling.hpp"
 #include "health/source.hpp"
 #include "health/source_keys.hpp"
+#include "mqtt/topics.hpp"
 
 namespace dord {
 
@@ -25,7 +25,7 @@ class Health::State {
   explicit State(const Site& site)
       : books{site.plant, health::Table(site.plant->sensors.size())},
         config(site.config.sensors),
-        own_topics_(site.config.topic("")) {
+        own_topics_(site.config.mqtt.prefix, site.config.name) {
     std::vector<std::string> keys = health::source_keys(site.config.health);
     std::set<std::string> distinct;
     for (const SourceConfig& entry : site.config.health) {
@@ -40,7 +40,7 @@ class Health::State {
   }
 
   void receive(health::Message message) {
-    if (is_own(message.topic)) return;
+    if (own_topics_.owns(message.topic)) return;
     const std::vector<int>& matches = router_.match(message.topic);
     if (matches.empty()) return;
     books.journal.count_message();
@@ -124,15 +124,7 @@ class Health::State {
   std::uint64_t revision = 0;
 
  private:
-  /// Health may be published beside our topics, so only these are left out.
-  bool is_own(std::string_view topic) const {
-    if (!topic.starts_with(own_topics_)) return false;
-    topic.remove_prefix(own_topics_.size());
-    return topic == "status" || topic == "availability" || topic == "alerts" || topic.starts_with("ask/") ||
-           topic.starts_with("answer/");
-  }
-
-  std::string own_topics_;
+  mqtt::Topics own_topics_;
   health::Router router_;
   std::multimap<std::string_view, Source*> by_key_;
 };

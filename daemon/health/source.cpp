@@ -11,8 +11,6 @@
 namespace dord::health {
 namespace {
 
-constexpr const char* silence = "silent for longer than its timeout";
-
 /// Sorted. `make_site` has checked the names.
 std::vector<int> sensors_of(const std::vector<Mention>& mentions, const Names& names) {
   std::vector<int> sensors;
@@ -88,8 +86,8 @@ void Source::connection_lost() {
   for (const int id : claims_) {
     Claim& claim = books_.table.claim(id);
     claim.live = false;
-    if (claim.state == SensorState::up)
-      set(id, SensorState::unknown, "not heard since the connection was lost", 0);
+    if (claim.state != SensorState::up) continue;
+    set(id, SensorState::unknown, "not heard since the connection was lost", 0);
   }
 }
 
@@ -114,51 +112,6 @@ std::string Source::explain(const Claim& claim) const {
     where = fmt::format("{} on {}", name_in(claim), where);
   }
   return fmt::format("{} ({})", claim.reason, where);
-}
-
-void Source::list_downs(std::vector<KnownDown>& downs) const {
-  for (const int id : claims_) {
-    const Claim& claim = books_.table.claim(id);
-    if (claim.state == SensorState::down) downs.push_back({key_, std::string(name_in(claim)), claim.silent});
-  }
-}
-
-void Source::restore(const KnownDown& down) {
-  if (down.silent && !config_.timeout) return;
-  if (const std::optional<int> id = claim_named(down.name)) {
-    set(*id, SensorState::down, down.silent ? silence : "was down when the daemon last ran", 0);
-    books_.table.claim(*id).silent = down.silent;
-  }
-}
-
-void Source::succeed(Source& before, Time now) {
-  const bool inherits = before.decoder_ && !std::exchange(has_inherited_, true);
-  if (inherits) decoder_ = std::move(before.decoder_);
-  // Without the births behind an "up", no death could take it back.
-  const bool only_downs = !inherits && config_.format == Format::sparkplug;
-  const bool same_words = config_.up == before.config_.up && config_.down == before.config_.down;
-  for (const int old_id : before.claims_) {
-    const Claim& old = before.books_.table.claim(old_id);
-    if (only_downs && old.state != SensorState::down) continue;
-    const std::optional<int> id = claim_named(before.name_in(old));
-    if (!id || (old.silent && !config_.timeout)) continue;
-    const bool reconsider = old.doubtful && old.state != SensorState::unknown;
-    const SensorState doubtful = config_.doubtful_is_up ? SensorState::up : SensorState::down;
-    // A "down" from an earlier connection may not turn into an "up".
-    set(*id, reconsider && old.answered ? doubtful : old.state, old.reason, old.topic);
-    Claim& claim = books_.table.claim(*id);
-    claim.silent = old.silent;
-    claim.doubtful = old.doubtful;
-    claim.live = old.live && same_words;
-    if (old.heard) books_.table.mark_heard(*id);
-    if (old.answered && claim.state != SensorState::unknown) books_.table.mark_answered(*id);
-    if (!config_.timeout || claim.state == SensorState::down || books_.timeouts.running(*id)) continue;
-    if (before.books_.timeouts.running(old_id)) {
-      books_.timeouts.carry(*id, *config_.timeout, before.books_.timeouts, old_id);
-    } else if (!before.config_.timeout || claim.state == SensorState::up) {
-      start_timer_if_idle(*id, now);
-    }
-  }
 }
 
 void Source::tell(std::string_view name, Word word) {
@@ -195,13 +148,6 @@ std::optional<Source::Subject> Source::subject_named(std::string_view name) cons
 int Source::claim_on(Subject subject) {
   if (const auto id = books_.table.find_claim(index_, subject.sensor, subject.alias)) return *id;
   return claims_.emplace_back(books_.table.add_claim(index_, subject.sensor, subject.alias));
-}
-
-std::optional<int> Source::claim_named(std::string_view name) {
-  if (name.empty()) return list_claim_;
-  const std::optional<Subject> subject = subject_named(name);
-  if (!subject) return {};
-  return claim_on(*subject);
 }
 
 std::string_view Source::name_in(const Claim& claim) const {
@@ -285,8 +231,8 @@ void Source::set(int id, SensorState state, const char* reason, std::uint32_t to
 }
 
 void Source::start_timer_if_idle(int id, Time now) {
-  if (!config_.timeout || books_.table.claim(id).state == SensorState::down || books_.timeouts.running(id))
-    return;
+  const bool down = books_.table.claim(id).state == SensorState::down;
+  if (!config_.timeout || down || books_.timeouts.running(id)) return;
   books_.timeouts.restart(id, *config_.timeout, now);
 }
 

@@ -58,6 +58,8 @@ class Source final : private Listener {
   void succeed(Source& before, Time now);
 
  private:
+  static constexpr const char* silence = "silent for longer than its timeout";
+
   struct Subject {
     int sensor;
     int alias;
@@ -82,6 +84,9 @@ class Source final : private Listener {
   std::optional<int> claim_named(std::string_view name);
   std::string_view name_in(const Claim& claim) const;
   std::string_view name_in_topic() const;
+
+  void carry_claim(int id, const Source& before, const Claim& old);
+  void carry_timer(int id, const Source& before, int old_id, Time now);
 
   void hear(int id, Word word);
   void hear_verdict(int id, Word word);

@@ -17,13 +17,7 @@ bool contains(const std::optional<std::vector<std::string>>& words, std::string_
   return words && std::find(words->begin(), words->end(), word) != words->end();
 }
 
-std::optional<std::string> word_in(std::string_view text) {
-  if (text.size() > longest_word) return {};
-  return health_word(text);
-}
-
-}  // namespace
-
+/// Without white space and NULs at either end.
 std::string_view unpadded(std::string_view text) {
   for (std::size_t before = 0; before != text.size();) {
     before = text.size();
@@ -32,6 +26,14 @@ std::string_view unpadded(std::string_view text) {
     while (text.ends_with('\0')) text.remove_suffix(1);
   }
   return text;
+}
+
+}  // namespace
+
+std::optional<std::string> word_in(std::string_view text) {
+  text = unpadded(text);
+  if (text.size() > longest_word) return {};
+  return health_word(text);
 }
 
 Json json_of(const Message& message, std::string& why) {
@@ -45,7 +47,7 @@ Json json_of(const Message& message, std::string& why) {
 }
 
 std::optional<std::string> word_of(const Json& value) {
-  if (const auto text = value.string()) return word_in(unpadded(*text));
+  if (const auto text = value.string()) return word_in(*text);
   if (const auto truth = value.boolean()) return *truth ? "true" : "false";
   if (const auto whole = value.integer()) return std::to_string(*whole);
   if (const auto number = value.number()) return fmt::format("{}", *number);

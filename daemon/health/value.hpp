@@ -12,8 +12,8 @@
 
 namespace dord::health {
 
-/// Without white space and NULs at either end.
-std::string_view unpadded(std::string_view text);
+/// Without white space and NULs at either end, as `health_word` gives it. Nothing if it is far too long.
+std::optional<std::string> word_in(std::string_view text);
 
 /// Missing if the unpadded payload is not JSON; `why` then gets the reason.
 Json json_of(const Message& message, std::string& why);

@@ -283,6 +283,12 @@ TEST_CASE("a reload keeps the births") {
     CHECK(edge.data("bad") == ".-");
     CHECK(edge.births() == "++");
   }
+  SUBCASE("but a device that becomes a sensor needs a new one") {
+    edge.reload(source("rebirth = true"), {"plc"});
+    CHECK(edge.data("cabinet_bad") == ".");
+    CHECK(edge.births() == "+");
+    CHECK(edge.data("cabinet_bad") == "-");
+  }
   SUBCASE("and no up without them") {
     edge.reload(source("rebirth = true\nsensors = ['FT-101']\n") +
                 source("rebirth = true\nsensors = ['FT-102']"));

@@ -6,14 +6,14 @@ namespace {
 
 Word read(const Message& message, Listener& listener) {
   const SourceConfig& source = listener.config();
-  if (source.pointer.empty()) {
-    const std::string_view text = source.down ? unpadded(message.payload).substr(0, 1024) : "";
-    return listed_meaning(health_word(text), source).value_or(is_up);
-  }
+  const auto judge = [&source](const std::optional<std::string>& word) {
+    return listed_meaning(word.value_or(""), source).value_or(is_up);
+  };
+  if (source.pointer.empty()) return source.down ? judge(word_in(message.payload)) : is_up;
   std::string why = "there is no value at the pointer";
   const Json value = json_of(message, why).at(source.pointer);
   if (value.is_null()) return {Says::down, "its value is null"};
-  if (value.exists()) return listed_meaning(word_of(value).value_or(""), source).value_or(is_up);
+  if (value.exists()) return judge(word_of(value));
   listener.complain(why);
   return is_unreadable;
 }

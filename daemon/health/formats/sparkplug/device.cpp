@@ -25,7 +25,9 @@ void Device::birth(std::string_view id, std::span<const Metric> metrics, Word so
   sensors_.clear();
   aliases_ = {};
   bytes_ = 0;
-  if (const Sensor* own = sensor_named(id, listener)) tell(*own, sound, listener);
+  const Sensor* const own = sensor_named(id, listener);
+  born_as_sensor_ = own != nullptr;
+  if (own) tell(*own, sound, listener);
   for (const Metric& metric : metrics) {
     const Target target = target_of_name(metric.name, id, listener);
     if (!target.sensor) continue;
@@ -35,13 +37,16 @@ void Device::birth(std::string_view id, std::span<const Metric> metrics, Word so
   std::sort(aliases_.begin(), aliases_.end(),
             [](const Alias& a, const Alias& b) { return a.alias < b.alias; });
   bytes_ += aliases_.capacity() * sizeof(Alias);
+  if (!own) report_unused_names(id, metrics, listener);
+}
 
-  // Tell the user of the names that meant nothing. The id is one of them only if no metric matched.
-  if (!has_sensors() && !id.empty()) listener.tell(id, sound);
-  if (listener.knows(id)) return;
+/// The id is one of them only if no metric names a sensor.
+void Device::report_unused_names(std::string_view id, std::span<const Metric> metrics, Listener& listener) {
+  constexpr Word nothing{Says::no_news};
+  if (!has_sensors() && !id.empty()) listener.tell(id, nothing);
   for (const Metric& metric : metrics) {
     if (metric.member != 0 || metric.name.empty() || is_housekeeping(metric.name)) continue;
-    if (!target_of_name(metric.name, id, listener).sensor) listener.tell(metric.name, sound);
+    if (!target_of_name(metric.name, id, listener).sensor) listener.tell(metric.name, nothing);
   }
 }
 

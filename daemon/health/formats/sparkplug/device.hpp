@@ -33,6 +33,11 @@ class Device {
 
   bool has_sensors() const { return !sensors_.empty(); }
 
+  /// False if a reload has made its id a sensor's name since, so that its aliases are missing.
+  bool birth_suffices(std::string_view id, const Listener& listener) const {
+    return born_as_sensor_ || id.empty() || !listener.knows(id);
+  }
+
   /// About how much memory it takes.
   std::size_t bytes() const { return bytes_; }
 
@@ -59,6 +64,7 @@ class Device {
     Target target;
   };
 
+  void report_unused_names(std::string_view id, std::span<const Metric> metrics, Listener& listener);
   Sensor* sensor_named(std::string_view name, const Listener& listener);
   Target target_of_name(std::string_view name, std::string_view id, const Listener& listener);
   Target target_of_alias(std::uint64_t alias) const;
@@ -69,6 +75,7 @@ class Device {
   /// Sorted.
   std::vector<Alias> aliases_;
   std::size_t bytes_ = 0;
+  bool born_as_sensor_ = false;
 };
 
 }  // namespace dord::health::sparkplug

@@ -191,8 +191,9 @@ class Sparkplug final : public Decoder {
   /// Forgetting a node that is not followed is safe: no sensor is up on its word, and each "down" stands.
   /// At least a quarter of the room is freed, so the walk is paid for by the messages that filled it.
   void keep_within_memory(Listener& listener) {
-    const std::size_t room = limits::sparkplug_bytes + limits::sparkplug_bytes_per_sensor *
-                                                           std::min(listener.sensors_in_model(), 500'000);
+    // The cap keeps the product within 32 bits.
+    const std::size_t sensors = std::min(listener.sensors_in_model(), 500'000);
+    const std::size_t room = limits::sparkplug_bytes + limits::sparkplug_bytes_per_sensor * sensors;
     if (bytes_ <= room) return;
     forget_nodes([](const Node& node) { return !node.followed() || !node.has_sensors(); });
     if (bytes_ <= room / 4 * 3) return;

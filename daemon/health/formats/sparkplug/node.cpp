@@ -9,7 +9,7 @@ constexpr std::size_t bytes_per_device = 176;
 /// the moment before their own births raises no alert.
 constexpr Duration wait_for_births = std::chrono::seconds(2);
 
-constexpr Word unborn{Says::unsure, "its Sparkplug device has sent no birth"};
+constexpr Word unborn{Says::unsure, "its Sparkplug device has yet to send a birth"};
 
 }  // namespace
 
@@ -77,12 +77,10 @@ void Node::device_birth(std::string_view id, const Payload& payload, Listener& l
 void Node::device_data(std::string_view id, const Payload& payload, Listener& listener) {
   change_device(id, [&](Device& device) {
     // The node's own metrics have no birth but the node's.
-    const bool alive = id.empty() || device.life == Device::Life::alive;
-    device.data(id, payload.metrics,
-                !followed() ? Word{Says::unsure, doubt_}
-                : alive     ? is_up
-                            : unborn,
-                listener);
+    const bool alive =
+        id.empty() || (device.life == Device::Life::alive && device.birth_suffices(id, listener));
+    const Word sound = followed() ? (alive ? is_up : unborn) : Word{Says::unsure, doubt_};
+    device.data(id, payload.metrics, sound, listener);
     needs_birth |= !followed() || (!alive && device.has_sensors());
   });
 }
