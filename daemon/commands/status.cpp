@@ -71,6 +71,9 @@ void print_details(const Sighting& plant) {
   print_line("Sensors",
              fmt::format("{} up, {} down, {} unknown", count("up"), count("down"), count("unknown")));
   print_names("Failed", status["failed"]);
+  for (const auto& why : status["why"].members()) {
+    print_line("", printable(why.first) + ": " + printable(why.second.string().value_or("")));
+  }
   if (level_in(status) != Level::unobservable) print_names("Weakest set", status["weakest"]);
   print_names("At risk", status["at_risk"]);
   print_names("Lost", status["lost"]);

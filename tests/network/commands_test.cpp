@@ -1,0 +1,159 @@
+// `dord status` and `dord ask`, beside the real daemon.
+#include <doctest/doctest.h>
+
+#include <csignal>
+
+#include "network/plant.hpp"
+
+namespace dord::test {
+namespace {
+
+using mqtt::Delivery;
+using mqtt::PrivateBroker;
+
+struct Running {
+  explicit Running(const Setup& setup = {.tables = patient}) : daemon(broker, setup) {
+    report(plant, "ABCD", "online");
+    await_counts(plant, 4, 0, 0);
+    plant.await_text(availability_topic, "online");
+  }
+
+  /// Runs a command on the daemon's configuration, checks it, and returns its output.
+  std::string expect(std::vector<std::string> command, int status, const std::string& text) const {
+    command.insert(command.begin() + 1, {"--config", daemon.config_file()});
+    const Outcome outcome = run_dord(command);
+    INFO(outcome.output, outcome.errors);
+    CHECK(outcome.status == status);
+    CHECK_MESSAGE(contains(outcome.output + outcome.errors, text), text);
+    return outcome.output;
+  }
+
+  void retain(const std::string& name, const std::string& availability, const std::string& status) {
+    plant.publish("dor/" + name + "/availability", availability, Delivery::retained);
+    plant.publish("dor/" + name + "/status", status, Delivery::retained);
+  }
+
+  PrivateBroker broker;
+  Recorder plant{broker.port()};
+  Daemon daemon;
+};
+
+TEST_CASE("status exits as a monitoring plugin, and evicts nobody") {
+  Running site({.mqtt = "client_id = 'fixed'", .tables = patient});
+  site.expect({"status"}, 0, "OK: test: degree of redundancy 3\n");
+  report(site.plant, "AB", "offline");
+  site.plant.await_json(status_topic, {{"dor", 1}, {"advice_complete", true}});
+  const std::string text =
+      site.expect({"status"}, 1, "WARNING: test: degree of redundancy 1; C and D must not both fail");
+  CHECK(contains(text, "2 up, 2 down, 0 unknown"));
+  CHECK(contains(text, "plant/A/health"));
+  CHECK(contains(text, "A or B, for a DoR of 2"));
+  const Json json = Json::parse(site.expect({"status", "--json"}, 1, "{"));
+  CHECK(json["dor"] == 1);
+  CHECK(json["online"] == true);
+  CHECK(json["failed"] == Json{"A", "B"});
+  report(site.plant, "C", "offline");
+  await_counts(site.plant, 1, 3, 0);
+  site.expect({"status"}, 2, "CRITICAL: test: degree of redundancy 0; D must not fail");
+  report(site.plant, "D", "offline");
+  await_counts(site.plant, 0, 4, 0);
+  site.expect({"status"}, 2, "UNOBSERVABLE: test: degree of redundancy -1; flow cannot be determined");
+  CHECK(site.plant.heard(availability_topic).size() == 1);
+}
+
+TEST_CASE("a watch in trouble decides the exit status") {
+  Running site(
+      {.tables = patient + "[[watch]]\nname = 'billing'\nvariables = ['flow']\nwarning = 3\ncritical = 2"});
+  site.expect({"status"}, 1, "watch billing is warning, DoR 3");
+  site.expect({"ask", "A"}, 2, "Watch billing: critical, DoR 2");
+}
+
+TEST_CASE("the status of a daemon that is gone is not shown") {
+  Running site;
+  std::string why = "the daemon is offline";
+  SUBCASE("stopped") {
+    site.daemon.stop();
+  }
+  SUBCASE("killed") {
+    site.daemon.kill();
+    site.plant.await_text(availability_topic, "offline");
+  }
+  SUBCASE("behind a broker that is down") {
+    site.broker.kill();
+    why = "cannot connect to the broker";
+  }
+  CHECK_FALSE(contains(site.expect({"status"}, 3, "UNKNOWN: test: " + why), "redundancy"));
+  const Json json = Json::parse(site.expect({"status", "--json"}, 3, why));
+  CHECK(json["level"] == "unknown");
+  CHECK(json["dor"].is_null());
+  site.expect({"ask", "A"}, 3, "Cannot tell: " + why);
+  site.expect({"status", "--all"}, 3, why);
+}
+
+TEST_CASE("status is unknown while the daemon settles, and for a name that no daemon has") {
+  const PrivateBroker broker;
+  Recorder plant(broker.port());
+  Daemon daemon(broker, {.tables = patient});
+  plant.await_text(availability_topic, "online");
+  const std::string reason = plant.await_json(status_topic)["reason"];
+  Outcome outcome = run_dord({"status", "--config", daemon.config_file()});
+  CHECK(outcome.status == 3);
+  CHECK(contains(outcome.output, reason));
+  CHECK(run_dord({"ask", "--config", daemon.config_file(), "A"}).status == 3);
+
+  daemon.configure({.name = "nobody"});
+  outcome = run_dord({"status", "--config", daemon.config_file()});
+  CHECK(outcome.status == 3);
+  CHECK(contains(outcome.output, "has nothing from this daemon"));
+}
+
+TEST_CASE("ask answers in a sentence and an exit status, and changes nothing") {
+  Running site;
+  site.expect({"ask", "A"}, 0,
+              "Yes. With A out, the degree of redundancy is 2 (ok): B, C and D must not all fail.\n");
+  site.expect({"ask", "A", "B"}, 1, "Yes, with care. With A and B out");
+  site.expect({"ask", "A", "B", "C"}, 2, "Better not.");
+  site.expect({"ask", "A", "B", "C", "D"}, 2, "flow cannot be determined");
+  site.expect({"ask", "FT-404"}, 3, "FT-404");
+  CHECK(Json::parse(site.expect({"ask", "--json", "A"}, 0, "{"))["dor"] == 2);
+  site.expect({"status"}, 0, "degree of redundancy 3");
+
+  report(site.plant, "D", "offline");
+  await_counts(site.plant, 3, 1, 0);
+  site.expect({"ask", "A", "--up", "D"}, 0, "With A out and D back, the degree of redundancy is 2");
+}
+
+TEST_CASE("ask gives up when the daemon dies with the question open") {
+  Running site;
+  Recorder questions(site.broker.port(), {"dor/test/ask/+"});
+  site.daemon.signal(SIGSTOP);
+  ChildProcess ask({DORD_BINARY, "ask", "--config", site.daemon.config_file(), "A"});
+  REQUIRE(questions.receive(Clock::now() + patience));
+  site.daemon.kill();
+  CHECK(ask.wait(patience) == 3);
+  CHECK(contains(ask.output(), "offline"));
+}
+
+TEST_CASE("status --all lists the worst first, and others' text stays text") {
+  Running site;
+  site.retain("a-warning", "online", R"({"level":"warning","dor":1,"exact":false})");
+  site.retain("b-offline", "offline", R"({"level":"ok","dor":7})");
+  site.retain("c-critical", "online", R"({"level":"critical","dor":0,"weakest":["\u001b[2J\u009b"]})");
+  site.retain("d-lost", "online", R"({"level":"unobservable","dor":-1,"lost":["F3"]})");
+  site.retain("e-garbled", "online", R"({"level":"ok"})");
+  site.retain("f-ok\u2028", "online", R"({"level":"ok","dor":2})");
+
+  const std::string table = site.expect({"status", "--all"}, 2, "F3 cannot be determined");
+  const std::string json = site.expect({"status", "--all", "--json"}, 2, "[");
+  std::vector<std::string> names;
+  for (const Json& plant : Json::parse(json)) names.push_back(plant["name"]);
+  CHECK(names == std::vector<std::string>{"d-lost", "c-critical", "b-offline", "e-garbled", "a-warning",
+                                          "f-ok\u2028", "test"});
+  CHECK(table.find("d-lost") < table.find("a-warning"));
+  CHECK(contains(table, " 1+ "));
+  CHECK_FALSE(contains(table, "7"));
+  for (const char* control : {"\x1b", "\xc2\x9b", "\u2028"}) CHECK_FALSE(contains(table + json, control));
+}
+
+}  // namespace
+}  // namespace dord::test
