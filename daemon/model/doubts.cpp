@@ -8,10 +8,7 @@
 namespace dord {
 
 std::optional<std::string> rank_warning(const Plant& plant, cogirth::Solver& solver) {
-  std::vector<int> undetermined;
-  for (int variable = 0; variable < plant.variables.size(); ++variable) {
-    if (solver.determined(variable) == cogirth::Determined::never) undetermined.push_back(variable);
-  }
+  const std::vector<int> undetermined = solver.undetermined();
   if (undetermined.empty()) return {};
   return printable(located(
       {plant.file}, fmt::format("the model lacks rank: even with every sensor up, {} cannot be determined, "

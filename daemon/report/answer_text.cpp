@@ -21,9 +21,7 @@ std::string meaning(const cogirth::Answer& answer, std::string_view anything) {
 
 std::string describe_weakest(const Plant& plant, const cogirth::Answer& answer, std::string_view something) {
   if (!answer.observable()) {
-    return fmt::format(
-        "Lost: {} can no longer be determined.\n",
-        answer.lost.empty() ? "a combination of variables" : plant.variables.listed(answer.lost, most_names));
+    return fmt::format("Lost: {} can no longer be determined.\n", lost_names(plant, answer, most_names));
   }
   return fmt::format("Weakest{}: if {} {}, {} can no longer be determined.\n", answer.exact() ? "" : " found",
                      plant.sensors.listed(answer.weakest, SIZE_MAX),
@@ -84,6 +82,10 @@ std::string dor_figure(const cogirth::Answer& answer) {
   return answer.exact() ? std::to_string(answer.dor) : fmt::format("{} to {}", answer.dor, answer.dor_max);
 }
 
+std::string lost_names(const Plant& plant, const cogirth::Answer& answer, std::size_t most) {
+  return answer.lost.empty() ? "a combination of variables" : plant.variables.listed(answer.lost, most);
+}
+
 std::string describe_plant(const Plant& plant) {
   const std::string start = fmt::format("{}: {}", printable(plant.file), some_of(plant.sensors, "sensor"));
   if (plant.flowsheet) {
@@ -116,8 +118,7 @@ std::string summarise_answer(const Plant& plant, const AnswerReport& report) {
   if (answer.observable()) {
     text += "weakest: " + plant.sensors.listed(answer.weakest);
   } else {
-    text +=
-        "lost: " + (answer.lost.empty() ? "a combination of variables" : plant.variables.listed(answer.lost));
+    text += "lost: " + lost_names(plant, answer, 10);
   }
   if (const cogirth::Advice* advice = report.advice) {
     if (!advice->at_risk.empty()) text += "; at risk: " + plant.sensors.listed(advice->at_risk);

@@ -11,7 +11,7 @@ namespace dord {
 namespace {
 
 constexpr std::string_view defaults =
-    R"(  rankdir=LR; labelloc=t; fontname="Helvetica"; fontsize=16; nodesep=0.3; ranksep=0.3;
+    R"(  labelloc=t; fontname="Helvetica"; fontsize=14; pad=0.2; nodesep=0.3; ranksep=0.3;
   node [shape=box, style="rounded,filled", fillcolor="#eef2f6", color="#44546a", fontname="Helvetica", fontsize=12];
   edge [color="#44546a", fontname="Helvetica", fontsize=10];
 )";
@@ -32,7 +32,8 @@ std::string label_of(const std::vector<std::string>& lines) {
   for (std::size_t at = 0; at < lines.size(); ++at) {
     // Graphviz takes no single string above 16 kB, but joins strings.
     if (at > 0) text += text.size() > 4000 ? R"(\n" + ")" : R"(\n)";
-    text += escaped(lines[at]);
+    // The spaces keep a label off its line.
+    text += "  " + escaped(lines[at]) + "  ";
   }
   return text + '"';
 }
@@ -50,7 +51,7 @@ struct Edge {
   std::string_view style() const {
     if (lost) return R"(, color="#c1121f", fontcolor="#c1121f", penwidth=3, style=dotted)";
     if (weakest) return R"(, color="#c75b00", fontcolor="#c75b00", penwidth=3)";
-    return failed ? R"(, color="#6b6b6b", fontcolor="#6b6b6b", style=dashed)" : "";
+    return failed ? R"(, color="#8b1a1a", fontcolor="#8b1a1a", penwidth=2, style=dashed)" : "";
   }
 };
 
@@ -72,17 +73,27 @@ std::vector<Edge> edges_of(const Plant& plant, const Flowsheet& flowsheet, const
                                      : weakest ? " (weakest)"
                                                : ""));
   }
+  for (Edge& edge : edges) {
+    if (edge.lines.size() == 1) edge.lines.emplace_back("(no sensor)");
+  }
   return edges;
+}
+
+std::vector<std::string> title_of(const Plant& plant, const cogirth::Answer& answer, cogirth::Watch watch) {
+  const std::string subject = watch.empty() ? "" : " of " + plant.variables.listed(watch, 5);
+  const std::string detail = answer.observable()
+                                 ? fmt::format("Without {}, something could no longer be determined",
+                                               plant.sensors.listed(answer.weakest, 5))
+                                 : lost_names(plant, answer, 5) + " can no longer be determined";
+  return {fmt::format("Degree of redundancy{}: {}", subject, dor_figure(answer)), detail};
 }
 
 }  // namespace
 
 std::string draw_flowsheet(const Plant& plant, const Flowsheet& flowsheet, const AnswerReport& report,
                            cogirth::Watch watch) {
-  const std::string title =
-      fmt::format("Degree of redundancy{}: {}", watch.empty() ? "" : " of " + plant.variables.listed(watch),
-                  dor_figure(report.answer));
-  std::string dot = fmt::format("digraph flowsheet {{\n{}  label={};\n", defaults, label_of({title}));
+  std::string dot = fmt::format("digraph flowsheet {{\n{}  label={};\n", defaults,
+                                label_of(title_of(plant, report.answer, watch)));
   for (int unit = 0; unit < flowsheet.units.size(); ++unit) {
     dot += fmt::format("  unit{} [label=\"{}\"];\n", unit, escaped(flowsheet.units[unit]));
   }

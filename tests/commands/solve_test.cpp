@@ -238,7 +238,7 @@ TEST_CASE("a name with quotes, line ends, markup or escapes stays text") {
   }
   const Outcome picture = run({"dot", "-Tsvg", folder.write("m.dot", run_dord({"draw", model}).output)});
   CHECK(picture.errors.empty());
-  CHECK(occurrences(picture.output, R"(&lt;b&gt;&quot;&amp;amp;\N\x1b[2J\n,x\)") == 3);
+  CHECK(occurrences(picture.output, R"(&lt;b&gt;&quot;&amp;amp;\N\x1b[2J\n,x\)") == 4);
 }
 
 }  // namespace dord::test
