@@ -13,6 +13,8 @@ inline constexpr std::size_t file_bytes = 256 * mebibyte;
 inline constexpr std::size_t toml_bytes = 64 * mebibyte;
 inline constexpr int toml_depth = 32;
 inline constexpr int toml_values = 8'000'000;
+/// Such as a.b = 1, for which toml++ takes quadratic time.
+inline constexpr int toml_dotted_keys = 100'000;
 
 inline constexpr int sensors = 4'000'000;
 /// Also the limit on balances.

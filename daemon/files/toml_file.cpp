@@ -42,12 +42,19 @@ class ShapeGuard {
     if (c == '[' || c == '{') ++depth_;
     if (c == ']' || c == '}') --depth_;
     if (c == '.') ++dots_;
+    if (c == '=') dotted_keys_ += dots_;
+    if (c == ']' && dots_ > 1) dotted_keys_ += dots_ - 1;
     if (c == '=' || c == ',' || c == '\n') dots_ = 0;
     if (c == '=' || c == ',' || c == '[') ++values_;
     if (depth_ + dots_ > limits::toml_depth) {
       throw InputError(place,
                        fmt::format("nesting is deeper than the limit of {} levels", limits::toml_depth),
                        "check that it is the right file");
+    }
+    if (dotted_keys_ > limits::toml_dotted_keys) {
+      throw InputError(
+          place, fmt::format("there are more than the limit of {} dotted keys", limits::toml_dotted_keys),
+          "write FT-1 = { F1 = 1 } in place of FT-1.F1 = 1");
     }
     if (values_ > limits::toml_values) {
       throw InputError(place, fmt::format("there are more than the limit of {} values", limits::toml_values),
@@ -58,6 +65,7 @@ class ShapeGuard {
  private:
   int depth_ = 0;
   int dots_ = 0;
+  int dotted_keys_ = 0;
   int values_ = 0;
 };
 

@@ -78,7 +78,7 @@ std::optional<std::string> RoundingCheck::warning(const cogirth::Answer& answer,
   std::stop_source enough;
   const std::stop_callback forward(limits.stop, [&enough] { enough.request_stop(); });
   const auto progress = [&](const cogirth::Answer& bounds) {
-    if (bounds.dor >= answer.dor_max) enough.request_stop();
+    if (bounds.dor >= answer.dor) enough.request_stop();
   };
   cogirth::Answer coarse;
   try {
@@ -89,9 +89,10 @@ std::optional<std::string> RoundingCheck::warning(const cogirth::Answer& answer,
   if (watch.empty() && coarse.full_rank < answer.full_rank) {
     return sentence(fmt::format("the rank is {}, not {}", coarse.full_rank, answer.full_rank));
   }
-  if (coarse.dor_max >= answer.dor_max) return {};
+  // Only the proved figure can be too high. A witness lighter than `answer`'s may just be a better find.
+  if (coarse.dor_max >= answer.dor) return {};
   return sentence(fmt::format("the DoR is {}{}, not {}{}", coarse.exact() ? "" : "at most ", coarse.dor_max,
-                              answer.exact() ? "" : "up to ", answer.dor_max));
+                              answer.dor, answer.exact() ? "" : " or more"));
 }
 
 }  // namespace dord

@@ -9,6 +9,13 @@
 #include "base/text.hpp"
 
 namespace dord {
+namespace {
+
+std::uint32_t hash_of(std::string_view name) {
+  return static_cast<std::uint32_t>(std::hash<std::string_view>{}(name));
+}
+
+}  // namespace
 
 Names Names::numbered(std::string_view prefix, int count) {
   Names names;
@@ -19,12 +26,13 @@ Names Names::numbered(std::string_view prefix, int count) {
 std::pair<int, bool> Names::add(std::string_view name) {
   const std::string normal = is_ascii(name) ? "" : normalized(name);
   if (!normal.empty()) name = normal;
-  const std::size_t slot = slot_of(name);
-  if (slots_[slot] != free_slot) return {slots_[slot], false};
-  slots_[slot] = size();
+  const std::uint32_t hash = hash_of(name);
+  Slot& slot = slots_[slot_of(name, hash)];
+  if (!slot.is_free()) return {slot.index, false};
+  slot = {hash, size()};
   text_ += name;
   ends_.push_back(static_cast<std::uint32_t>(text_.size()));
-  if (2 * ends_.size() > slots_.size()) grow();
+  if (4 * ends_.size() > 3 * slots_.size()) grow();
   return {size() - 1, true};
 }
 
@@ -34,10 +42,8 @@ std::string_view Names::operator[](int index) const {
 }
 
 std::optional<int> Names::find(std::string_view name) const {
-  int index = slots_[slot_of(name)];
-  if (index == free_slot && !is_ascii(name) && is_utf8(name)) index = slots_[slot_of(normalized(name))];
-  if (index == free_slot) return {};
-  return index;
+  const std::optional<int> index = find_as_is(name);
+  return index || is_ascii(name) || !is_utf8(name) ? index : find_as_is(normalized(name));
 }
 
 int Names::require(std::string_view name, std::string_view kind, const Place& place) const {
@@ -60,16 +66,27 @@ std::string Names::listed(std::span<const int> indices, std::size_t most,
   return listed_of(shown, indices.size(), conjunction);
 }
 
-std::size_t Names::slot_of(std::string_view name) const {
+std::size_t Names::slot_of(std::string_view name, std::uint32_t hash) const {
   const std::size_t mask = slots_.size() - 1;
-  std::size_t slot = std::hash<std::string_view>{}(name)&mask;
-  while (slots_[slot] != free_slot && (*this)[slots_[slot]] != name) slot = (slot + 1) & mask;
-  return slot;
+  for (std::size_t at = hash & mask;; at = (at + 1) & mask) {
+    const Slot& slot = slots_[at];
+    if (slot.is_free() || (slot.hash == hash && (*this)[slot.index] == name)) return at;
+  }
+}
+
+std::optional<int> Names::find_as_is(std::string_view name) const {
+  const Slot& slot = slots_[slot_of(name, hash_of(name))];
+  return slot.is_free() ? std::nullopt : std::optional(slot.index);
 }
 
 void Names::grow() {
-  slots_.assign(2 * slots_.size(), free_slot);
-  for (int index = 0; index < size(); ++index) slots_[slot_of((*this)[index])] = index;
+  for (const Slot& slot : std::exchange(slots_, std::vector<Slot>(2 * slots_.size()))) {
+    if (slot.is_free()) continue;
+    const std::size_t mask = slots_.size() - 1;
+    std::size_t at = slot.hash & mask;
+    while (!slots_[at].is_free()) at = (at + 1) & mask;
+    slots_[at] = slot;
+  }
 }
 
 }  // namespace dord

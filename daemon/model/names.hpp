@@ -41,15 +41,24 @@ class Names {
   bool operator==(const Names&) const = default;
 
  private:
+  /// Keeping the hash here spares most visits to the text, each a cache miss in a large model.
+  struct Slot {
+    std::uint32_t hash = 0;
+    int index = -1;
+
+    bool is_free() const { return index < 0; }
+    bool operator==(const Slot&) const = default;
+  };
+
   /// The slot that holds `name`, or the free one where it belongs.
-  std::size_t slot_of(std::string_view name) const;
+  std::size_t slot_of(std::string_view name, std::uint32_t hash) const;
+  std::optional<int> find_as_is(std::string_view name) const;
   void grow();
 
-  static constexpr int free_slot = -1;
   std::string text_;
   std::vector<std::uint32_t> ends_;
-  /// A hash table of indices, at most half full. Its size is a power of two.
-  std::vector<int> slots_ = std::vector<int>(8, free_slot);
+  /// A hash table, at most three quarters full. Its size is a power of two.
+  std::vector<Slot> slots_ = std::vector<Slot>(8);
 };
 
 }  // namespace dord

@@ -49,6 +49,7 @@ TEST_CASE("a file that claims or has too much is refused without taking the memo
   check("m.csv", repeated("1\n", limits::sensors + 1), "limit of 4000000 sensors");
   check("m.csv", repeated(",", 2 * limits::variables), "limit of 4000000 columns");
   check("m.csv", "1\n" + repeated("7", 1'000'000), "limit of 1024 characters in a number");
+  check("m.toml", repeated("a.b = 1\n", limits::toml_dotted_keys + 1), "limit of 100000 dotted keys");
   check("m.toml", "a = [" + repeated("1,", limits::toml_values) + "]", "limit of 8000000 values");
 
   for (const auto& [name, bytes] :

@@ -23,6 +23,8 @@ constexpr std::string_view say_names =
 class TagTest {
  public:
   void see(std::string_view cell) {
+    const std::size_t point = cell.find('.');
+    if (cell.find_first_not_of('0', point + 1) == std::string_view::npos) cell = cell.substr(0, point);
     possible_ = possible_ && is_digits(cell) && seen_.add(cell).second;
     if (!possible_) return;
     all_long_ &= cell.size() > 1;
@@ -34,7 +36,8 @@ class TagTest {
   /// Beside decimals, whole numbers need less to stand out.
   bool looks_like_tags(bool beside_decimals) const {
     if (!possible_ || seen_.size() < 2) return false;
-    return all_long_ || seen_.size() >= 5 || (rising_ && (seen_.size() >= 3 || beside_decimals));
+    return all_long_ || seen_.size() >= 5 ||
+           (rising_ && (seen_.size() >= 3 || seen_[1] == "2" || beside_decimals));
   }
 
  private:
@@ -180,7 +183,10 @@ class MatrixTable {
 
   void warn_of_assumptions() {
     const Column& first = columns_[first_];
-    if (!options_.name_column && !is_name_heading(heading(first_))) {
+    // Over plain numbers, Id may be a variable: a motor's current, for one.
+    const bool headed = is_name_heading(heading(first_)) &&
+                        (folded(heading(first_)) != "id" || first.words > 0 || first_column_is_tags_);
+    if (!options_.name_column && !headed) {
       if (name_column_ == first_ && (first.numbers > 0 || has_spoilt_number_on_top())) {
         draft_.warn("assumptions", outline_.first_line,
                     "the first column was read as the sensors' names, though it could be coefficients",

@@ -17,6 +17,7 @@ enum Column { stream_column, from_column, to_column, sensor_column };
 constexpr std::array<std::string_view, 4> column_names{"stream", "from", "to", "sensor"};
 /// How far down the header may stand, below titles and notes.
 constexpr int header_rows = 100;
+constexpr std::size_t longest_heading = 32;
 
 struct Header {
   char separator = ',';
@@ -36,7 +37,7 @@ struct Header {
 Header header_in(const Records& row) {
   Header header{row.separator(), row.line(), row.cells().size(), {}, row.is_comment()};
   for (std::size_t cell = 0; cell < row.cells().size(); ++cell) {
-    std::string name = folded(row[cell]);
+    std::string name = folded(row[cell].substr(0, longest_heading));
     // "Sensor 2" is a second column of sensors, which must not be passed over as an extra one.
     if (name.starts_with("sensor") && is_digits(name.substr(6))) name = "sensor";
     const auto* known = std::find(column_names.begin(), column_names.end(), name);
