@@ -8,6 +8,39 @@ namespace {
 /// The paper's tolerance for a violated cut.
 constexpr double margin = 0.1;
 
+/// Some bases of live elements. A cover meets each of them, so if no element is in more than m of k bases,
+/// it has at least k / m elements. Disjoint bases are the case m = 1.
+class Packing {
+ public:
+  explicit Packing(std::size_t elements) : uses_(elements), common_(static_cast<int>(elements)) {}
+
+  std::span<const double> uses() const { return uses_; }
+  int bases() const { return bases_; }
+  int bound() const { return bound_; }
+  bool has_common_element() const { return common_ > 0; }
+  bool gains_from(std::span<const int> basis) const { return bases_ == 0 || common_in(basis) < common_; }
+
+  void add(std::span<const int> basis) {
+    common_ = common_in(basis);
+    ++bases_;
+    for (const int element : basis) most_uses_ = std::max(most_uses_, ++uses_[element]);
+    bound_ = std::max(bound_, round_up(bases_ / most_uses_, bases_));
+  }
+
+ private:
+  int common_in(std::span<const int> basis) const {
+    return static_cast<int>(
+        std::count_if(basis.begin(), basis.end(), [&](int e) { return uses_[e] == bases_; }));
+  }
+
+  std::vector<double> uses_;
+  double most_uses_ = 0;
+  int bases_ = 0;
+  /// How many elements are in all of the bases.
+  int common_;
+  int bound_ = 1;
+};
+
 }  // namespace
 
 BranchAndCut::BranchAndCut(const Task& task, SetCover& cover, std::vector<Fate> fates)
@@ -24,12 +57,10 @@ int BranchAndCut::cut_root() {
   }
   if (task_.goal.reached()) return 1;
   ++task_.effort.work.nodes;
+  const int packed = pack_bases();
+  if (packed >= task_.goal.cutoff()) return packed;
   std::vector<double> failing(root_.size());
-  if (cover_.rows() == 0) {
-    round_to_cocircuit(failing, root_);
-    seed_bases();
-  }
-  return solve(root_, failing);
+  return std::max(packed, solve(root_, failing));
 }
 
 void BranchAndCut::branch() {
@@ -37,16 +68,35 @@ void BranchAndCut::branch() {
   branch_and_bound(task_, *this, root_);
 }
 
-// As many bases as the best cover has elements, each from the elements used least so far. The first ones
-// are disjoint for as long as greed allows.
-void BranchAndCut::seed_bases() {
-  std::vector<double> uses(root_.size());
-  for (int seed = 0; seed < std::min(task_.goal.cutoff(), task_.matroid.size()); ++seed) {
-    span_->truncate(0);
-    task_.matroid.complete_basis(*span_, by_failing(uses, root_));
-    for (const int member : span_->members()) ++uses[member];
-    cover_.add_cut(Cut::of_basis(span_->members()), task_.effort);
+// Step 2: bases that overlap little, from the pool if it has them, else each from the elements used least
+// so far. It goes on while a further basis spares an element that all before it have used. On a plant that
+// is down to its last spare or two, that settles the matter without a linear program.
+int BranchAndCut::pack_bases() {
+  Packing packing(root_.size());
+  const auto is_down = [&](int element) { return root_[element] == Fate::down; };
+  for (const auto& cut : cover_.pool().cuts()) {
+    if (!packing.has_common_element()) break;
+    task_.effort.spend(std::ssize(cut->elements));
+    if (!cut->is_basis() || std::any_of(cut->elements.begin(), cut->elements.end(), is_down)) continue;
+    if (!packing.gains_from(cut->elements)) continue;
+    packing.add(cut->elements);
+    cover_.rest_on(*cut, task_.effort);
   }
+  // The paper starts with as many bases as the first cover has elements.
+  const bool first_solve = cover_.pool().cuts().empty();
+  if (first_solve) round_to_cocircuit(packing.uses(), root_);
+  while (packing.bound() < task_.goal.cutoff() &&
+         (packing.has_common_element() || (first_solve && packing.bases() < task_.goal.cutoff()))) {
+    span_->truncate(0);
+    task_.matroid.complete_basis(*span_, by_failing(packing.uses(), root_));
+    if (packing.has_common_element() && !packing.gains_from(span_->members())) {
+      round_to_cocircuit(packing.uses(), root_);  // no basis can do without the common elements
+      break;
+    }
+    packing.add(span_->members());
+    cover_.keep_cut(Cut::of_basis(span_->members()), task_.effort);
+  }
+  return packing.bound();
 }
 
 int BranchAndCut::solve(std::span<const Fate> fates, std::vector<double>& failing) {
@@ -77,7 +127,7 @@ bool BranchAndCut::separate(std::span<const Fate> fates) {
   task_.matroid.complete_basis(*span_, by_failing(point, fates));
   std::optional<Cut> cut = Cut::of_basis(span_->members());
   if (cut->violation(point) <= margin) cut = separate_balas_ng(cover_.tight_bases(), point, margin);
-  if (cut) cover_.add_cut(std::move(*cut), task_.effort);
+  if (cut) cover_.activate(cover_.keep_cut(std::move(*cut), task_.effort));
   return cut.has_value();
 }
 

@@ -23,7 +23,7 @@ class BranchAndCut final : private Relaxation {
  private:
   int solve(std::span<const Fate> fates, std::vector<double>& failing) override;
 
-  void seed_bases();
+  int pack_bases();
   bool separate(std::span<const Fate> fates);
   void round_to_cocircuit(std::span<const double> failing, std::span<const Fate> fates);
   std::vector<int> live_part(std::vector<int> elements) const;

@@ -29,19 +29,22 @@ double SetCover::relax(std::span<const Fate> fates, Effort& effort) {
   }
   program_.solve(LinearProgram::Simplex::dual, effort);
   for (int row = 0; row < rows(); ++row) {
-    if (rows_[row] == nullptr || program_.multiplier(row) == 0 || rows_[row]->last_solve == solve_) continue;
-    rows_[row]->last_solve = solve_;
-    ++effort.work.cached_cuts;
+    if (rows_[row] != nullptr && program_.multiplier(row) != 0) rest_on(*rows_[row], effort);
   }
   return program_.bound();
 }
 
-void SetCover::add_cut(Cut cut, Effort& effort) {
+void SetCover::rest_on(PooledCut& cut, Effort& effort) const {
+  if (cut.last_solve != solve_) ++effort.work.cached_cuts;
+  cut.last_solve = solve_;
+}
+
+std::shared_ptr<PooledCut> SetCover::keep_cut(Cut cut, Effort& effort) {
   ++effort.work.new_cuts;
   auto pooled = std::make_shared<PooledCut>(PooledCut{std::move(cut), solve_});
   pool_.add(pooled);
   update_claim();
-  activate(std::move(pooled));
+  return pooled;
 }
 
 bool SetCover::recall_cuts(double margin, Effort& effort) {

@@ -23,12 +23,16 @@ class SetCover {
   void begin_solve();
 
   /// Returns a lower bound on the cost of a cover that agrees with `fates` and is not excluded.
-  /// Counts in `effort` the cuts from earlier solves that the bound rests on.
   double relax(std::span<const Fate> fates, Effort& effort);
   /// The point of the last `relax`.
   std::span<const double> point() const { return program_.values().first(elements_); }
 
-  void add_cut(Cut cut, Effort& effort);
+  /// Puts a new cut in the pool.
+  std::shared_ptr<PooledCut> keep_cut(Cut cut, Effort& effort);
+  /// Makes a cut a row of the program.
+  void activate(std::shared_ptr<PooledCut> cut);
+  /// Counts a cut from an earlier solve in `effort`, once in each solve that rests on it.
+  void rest_on(PooledCut& cut, Effort& effort) const;
   /// Moves cuts that the point violates from the pool into the program. Returns whether there were any.
   bool recall_cuts(double margin, Effort& effort);
   /// Keeps the program small. The pool still has the cuts.
@@ -48,7 +52,6 @@ class SetCover {
   bool usable() const { return program_.usable(); }
 
  private:
-  void activate(std::shared_ptr<PooledCut> cut);
   void release_exclusions();
   void update_claim();
 
