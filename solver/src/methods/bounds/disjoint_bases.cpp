@@ -7,9 +7,13 @@
 namespace cogirth::detail::methods {
 namespace {
 
-class Packing {
+/// After this much work there are no more exchanges, so that the bound does not hold up the search.
+constexpr std::int64_t most_steps = 20'000'000;
+
+class Partition {
  public:
-  explicit Packing(const Task& task) : task_(task), owner_(task.matroid.size(), none) {}
+  explicit Partition(const Task& task)
+      : task_(task), last_step_(task.effort.spent() + most_steps), owner_(task.matroid.size(), none) {}
 
   /// Returns false if no further basis fits beside the others.
   bool add_basis() {
@@ -35,7 +39,7 @@ class Packing {
     std::vector<int> pushed_by(owner_.size(), none);
     std::vector<int> queue = task_.matroid.elements();
     std::erase_if(queue, [&](int element) { return owner_[element] != none; });
-    for (std::size_t next = 0; next < queue.size(); ++next) {
+    for (std::size_t next = 0; next < queue.size() && task_.effort.spent() < last_step_; ++next) {
       const int element = queue[next];
       for (int set = 0; set < std::ssize(sets_); ++set) {
         if (set == owner_[element]) continue;
@@ -69,6 +73,7 @@ class Packing {
   }
 
   const Task& task_;
+  std::int64_t last_step_;
   std::vector<std::unique_ptr<Span>> sets_;
   std::vector<int> owner_;
 };
@@ -78,9 +83,9 @@ class Packing {
 int count_disjoint_bases(const Task& task) {
   const int most = std::min(task.goal.cutoff(), task.matroid.size() / task.matroid.rank());
   if (most <= 1) return 1;
-  Packing packing(task);
+  Partition partition(task);
   int count = 0;
-  while (count < most && packing.add_basis()) ++count;
+  while (count < most && partition.add_basis()) ++count;
   return count;
 }
 

@@ -6,6 +6,7 @@
 namespace cogirth::detail::methods {
 
 /// The most bases that share no element, counted up to the cutoff. A cocircuit meets each of them.
+/// On a model of many thousand sensors it may find fewer.
 int count_disjoint_bases(const Task& task);
 
 /// Donoho and Elad's bound on the spark of the dual. It tells on dense models whose rows point in all

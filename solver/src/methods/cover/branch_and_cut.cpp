@@ -48,7 +48,7 @@ BranchAndCut::BranchAndCut(const Task& task, SetCover& cover, std::vector<Fate> 
   cover.begin_solve();
 }
 
-int BranchAndCut::cut_root() {
+int BranchAndCut::start() {
   for (const std::vector<int>& cocircuit : cover_.cocircuits()) {
     const auto live = [&](int element) { return root_[element] != Fate::down; };
     if (std::count_if(cocircuit.begin(), cocircuit.end(), live) < task_.goal.cutoff()) {
@@ -57,10 +57,12 @@ int BranchAndCut::cut_root() {
   }
   if (task_.goal.reached()) return 1;
   ++task_.effort.work.nodes;
-  const int packed = pack_bases();
-  if (packed >= task_.goal.cutoff()) return packed;
+  return pack_bases();
+}
+
+int BranchAndCut::cut_root() {
   std::vector<double> failing(root_.size());
-  return std::max(packed, solve(root_, failing));
+  return solve(root_, failing);
 }
 
 void BranchAndCut::branch() {
@@ -156,7 +158,7 @@ void branch_and_cut(const Task& task) {
   SetCover cover(task.matroid.size(), std::max(task.options.max_cuts, 0), task.memory.spare() / 4,
                  task.memory);
   BranchAndCut search(task, cover, std::vector<Fate>(task.matroid.size(), Fate::open));
-  if (search.cut_root() < task.goal.cutoff()) search.branch();
+  if (search.start() < task.goal.cutoff() && search.cut_root() < task.goal.cutoff()) search.branch();
 }
 
 }  // namespace cogirth::detail::methods

@@ -15,7 +15,9 @@ class BranchAndCut final : private Relaxation {
   /// In `fates`, each element is open or down. The open ones must have full rank.
   BranchAndCut(const Task& task, SetCover& cover, std::vector<Fate> fates);
 
-  /// Steps 1 to 5: a first cover, first bases, and cuts at the root. Returns the bound reached there.
+  /// Steps 1 and 2: a first cover and first bases. Returns the lower bound that those give.
+  int start();
+  /// Steps 3 to 5: cuts at the root. Returns the bound of its linear program.
   int cut_root();
   /// Step 6.
   void branch();

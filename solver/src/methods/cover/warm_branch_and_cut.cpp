@@ -45,11 +45,12 @@ void WarmBranchAndCut::solve(const std::vector<bool>& down, Bounds& bounds, Effo
   Goal goal(bounds);
   const Task task{model, options_, *matroid_, goal, memory_, effort};
   BranchAndCut search(task, *cover_, std::move(fates));
-  goal.prove(search.cut_root());
+  goal.prove(search.start());
   if (!goal.reached()) {
     const auto live = Matroid::of(model, Piece::live(model, down), memory_, effort);
     if (live->rank() != bounds.rank()) decline_borderline_rank();
     prove_lower_bounds(task.on(*live, goal));
+    goal.prove(search.cut_root());
   }
   goal.deepen(tree_growth, [&] { search.branch(); });
   goal.finish();
