@@ -39,5 +39,5 @@ def run(*command: Word, timeout_s: float) -> Run:
     wall_ms = 1000 * (time.perf_counter() - start)
     *messages, peak_kb = errors.decode(errors="replace").splitlines()
     if process.returncode:
-        raise Failure(f"exit status {process.returncode}: " + "\n".join(messages[-12:]).strip())
+        raise Failure(f"exit status {process.returncode}: " + "\n".join(messages[-5:]).strip())
     return Run([json.loads(line) for line in output.splitlines()], wall_ms, int(peak_kb) / 1024)

@@ -3,6 +3,7 @@
 docs/benchmark.md gives the method. Run it on a quiet machine.
 """
 import argparse
+import signal
 import sys
 import tempfile
 import time
@@ -113,6 +114,7 @@ def main() -> int:
 
 
 if __name__ == "__main__":
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that it cleans up too
     try:
         sys.exit(main())
     except KeyboardInterrupt:

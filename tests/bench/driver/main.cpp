@@ -39,8 +39,9 @@ bool is_final(const Json& status) {
 
 /// Waits until the last status is about present health and meets the condition, and returns it.
 Json await_status(Rig& rig, bool (*condition)(const Json&) = is_final) {
-  if (rig.last_status().payload.empty()) rig.next_status();
-  for (;; rig.next_status()) {
+  const auto deadline = Clock::now() + patience;
+  if (rig.last_status().payload.empty()) rig.next_status(deadline);
+  for (;; rig.next_status(deadline)) {
     Json status = Json::parse(rig.last_status().payload);
     if (is_about(status, rig.down()) && condition(status)) return status;
   }
@@ -91,8 +92,10 @@ Json time_event(Rig& rig, const std::string& sensor, bool down) {
 }
 
 Json events(const Scenario& scenario, const Json& details) {
+  const auto start = Clock::now();
   Rig rig(scenario);
   await_status(rig);
+  const Seconds starting = Clock::now() - start;
 
   int answered = 0;
   std::minstd_rand random;
@@ -114,8 +117,11 @@ Json events(const Scenario& scenario, const Json& details) {
     if (Clock::now() > end) break;
   }
   if (asker) asker->stop();
-  return {
-      {"events", samples}, {"what_ifs", answered}, {"status", await_status(rig)}, {"peak_mb", rig.peak_mb()}};
+  return {{"start_s", starting.count()},
+          {"events", samples},
+          {"what_ifs", answered},
+          {"status", await_status(rig)},
+          {"peak_mb", rig.peak_mb()}};
 }
 
 Json footprint(const Scenario& scenario, const Json& details) {

@@ -86,9 +86,12 @@ std::optional<mqtt::Message> Rig::receive(Clock::time_point deadline) {
   return message;
 }
 
-const Heard& Rig::next_status() {
-  if (!receive(Clock::now() + patience)) give_up("a status");
-  return last_status_;
+mqtt::Message Rig::await(const std::string& what, Clock::time_point deadline) {
+  while (Clock::now() < deadline) {
+    if (auto message = receive(Clock::now() + std::chrono::seconds(1))) return std::move(*message);
+    if (!daemon_.running()) break;
+  }
+  give_up(what);
 }
 
 int Rig::listen(Clock::duration time) {
@@ -101,11 +104,10 @@ int Rig::listen(Clock::duration time) {
 // The daemon reads its messages in order, so its answer to a question comes after all of them.
 int Rig::catch_up() {
   client_->post(topics.ask("caught-up"), "{}", mqtt::Delivery::best_effort);
-  for (int statuses = 0;; ++statuses) {
-    const auto message = receive(Clock::now() + patience);
-    if (!message) give_up("an answer");
-    if (message->topic != topics.status()) return statuses;
-  }
+  int statuses = 0;
+  const auto deadline = Clock::now() + patience;
+  while (await("an answer", deadline).topic == topics.status()) ++statuses;
+  return statuses;
 }
 
 double Rig::cpu_seconds() const {
@@ -126,9 +128,9 @@ double Rig::memory_mb(const std::string& field) const {
   give_up("its memory");
 }
 
-void Rig::give_up(const std::string& awaited) const {
-  throw std::runtime_error(fmt::format("{}the last status: {:.600}\nthe daemon did not give {}",
-                                       daemon_.errors(), last_status_.payload, awaited));
+void Rig::give_up(const std::string& what) const {
+  throw std::runtime_error(fmt::format("{}the last status: {:.200}\nthe daemon did not give {}",
+                                       daemon_.errors(), last_status_.payload, what));
 }
 
 }  // namespace dord::bench

@@ -20,7 +20,7 @@ namespace dord::bench {
 using mqtt::Clock;
 
 /// How long anything may take before the measurement fails.
-inline constexpr std::chrono::seconds patience{30};
+inline constexpr std::chrono::seconds patience{20};
 
 inline const mqtt::Topics topics("dor", "bench");
 
@@ -51,8 +51,8 @@ class Rig {
   void report(const std::string& sensor, bool down);
   void repeat(const std::string& sensor) { report(sensor, down_.contains(sensor)); }
 
-  /// Throws, with the daemon's log, if none comes.
-  const Heard& next_status();
+  /// Throws, with the daemon's log, if none comes by the deadline.
+  void next_status(Clock::time_point deadline) { await("the awaited status", deadline); }
   /// Waits out `time`, and returns how many statuses came.
   int listen(Clock::duration time);
   /// Waits until the daemon has read all that was sent, and returns how many statuses came.
@@ -71,8 +71,9 @@ class Rig {
  private:
   void connect();
   std::optional<mqtt::Message> receive(Clock::time_point deadline);
+  mqtt::Message await(const std::string& what, Clock::time_point deadline);
   double memory_mb(const std::string& field) const;
-  [[noreturn]] void give_up(const std::string& awaited) const;
+  [[noreturn]] void give_up(const std::string& what) const;
 
   const Scenario& scenario_;
   mqtt::PrivateBroker broker_;

@@ -61,7 +61,7 @@ def event_latency(bench: Bench, case: Case, what_ifs: bool) -> list[str]:
 
 
 def watches(bench: Bench) -> Table:
-    table = Table("Model", "Events", "Mean, ms", "Median, ms", "99%, ms", "Peak, MB")
+    table = Table("Model", "Start, s", "Events", "Mean, ms", "Median, ms", "99%, ms", "Peak, MB")
     for case in bench.plants():
         table.add([case.name], watched_events, bench, case)
     return table
@@ -76,7 +76,8 @@ def watched_events(bench: Bench, case: Case) -> list[str]:
     afresh = bench.afresh(case, last["failed"], "--watch", ",".join(variables[0]))
     check_bounds(last["watches"]["watch-0"], afresh["dor"], afresh["dor_max"], "the first watch, at the end")
     ms = times(samples["events"], "settled")
-    return [str(len(ms)), *figures(mean(ms), median(ms), percentile(ms, 99), samples["peak_mb"])]
+    return [figure(samples["start_s"]), str(len(ms)),
+            *figures(mean(ms), median(ms), percentile(ms, 99), samples["peak_mb"])]
 
 
 def footprint(bench: Bench) -> Table:
