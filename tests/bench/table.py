@@ -45,7 +45,9 @@ def figure(value: float) -> str:
     """Three digits, or two below 1; whole from 100 up."""
     if value <= 0:
         return "0"
-    return f"{value:,.{max(0, (2 if value >= 1 else 1) - math.floor(math.log10(value)))}f}"
+    digits = 3 if value >= 1 else 2
+    exponent = int(f"{value:.{digits - 1}e}".partition("e")[2])  # after rounding, which may carry
+    return f"{value:,.{max(0, digits - 1 - exponent)}f}"
 
 
 def figures(*values: float) -> list[str]:

@@ -81,7 +81,7 @@ def watched_events(bench: Bench, case: Case) -> list[str]:
 
 
 def footprint(bench: Bench) -> Table:
-    table = Table("Model", "Peak, MB", "Repeats a second", "CPU each, µs", "Idle, % of a core")
+    table = Table("Model", "Peak, MB", "Repeats a second", "For each CPU second", "Idle, % of a core")
     for case in bench.plants():
         table.add([case.name], load_and_idle, bench, case)
     return table
@@ -91,8 +91,8 @@ def load_and_idle(bench: Bench, case: Case) -> list[str]:
     samples = drive(bench, "footprint", case, messages=REPEATED_MESSAGES, idle_s=IDLE_S)
     if samples["statuses"]:
         raise Failure(f"{samples['statuses']} statuses were published though nothing changed")
-    return figures(samples["peak_mb"], round(REPEATED_MESSAGES / samples["busy_s"], -3),
-                   1e6 * samples["busy_cpu_s"] / REPEATED_MESSAGES, 100 * samples["idle_cpu_s"] / IDLE_S)
+    rates = (round(REPEATED_MESSAGES / samples[time], -3) for time in ("busy_s", "busy_cpu_s"))
+    return figures(samples["peak_mb"], *rates, 100 * samples["idle_cpu_s"] / IDLE_S)
 
 
 def soak(bench: Bench) -> Table:

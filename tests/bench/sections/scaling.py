@@ -1,6 +1,7 @@
 """What ten times the size costs: to solve, and just to read."""
-from bench import Bench, Point
-from table import Table, bounds, figure, figures
+from bench import Bench, Point, Solve
+from models.case import Case
+from table import Table, bounds, figures
 
 SOLVING = [
     ("flowsheet-13k.csv", "flowsheet-130k.csv"),
@@ -18,6 +19,11 @@ READING = [
 ]
 
 
+def solve(bench: Bench, case: Case) -> Solve:
+    """With time to spare, since a solve that is cut short says nothing of growth."""
+    return bench.solve(case, limit_s=3 * bench.settings.limit_s)
+
+
 def scaling(bench: Bench) -> Table:
     table = Table("Model", "From", "DoR", "Sensors", "×", "Whole command, ms", "×", "Peak, MB", "×")
     for small, large in SOLVING:
@@ -28,7 +34,7 @@ def scaling(bench: Bench) -> Table:
 def solving_growth(bench: Bench, *names: str) -> list[str]:
     cases = [bench.generated(name) for name in names]
     few, many = (case.outline.sensors for case in cases)
-    small, large = (bench.solve(case) for case in cases)
+    small, large = (solve(bench, case) for case in cases)
     if large.answer["exact"]:
         bench.points.append(Point(many, large.ms, "cold"))
     return [bounds(large.answer), f"{many:,}",
@@ -47,5 +53,5 @@ def reading_growth(bench: Bench, *names: str) -> list[str]:
     cases = [bench.generated(name) for name in names]
     few, many = (case.outline.sensors for case in cases)
     short, long = (case.path.stat().st_size / 2**20 for case in cases)
-    quick, slow = (bench.solve(case).reading_ms for case in cases)
-    return [f"{many:,}", figure(many / few), *figures(long, long / short, slow, slow / quick)]
+    quick, slow = (solve(bench, case).reading_ms for case in cases)
+    return [f"{many:,}", *figures(many / few, long, long / short, slow, slow / quick)]

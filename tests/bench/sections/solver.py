@@ -77,7 +77,8 @@ def with_advice(bench: Bench, case: Case) -> list[str]:
     cold, advised = bench.solve(case), bench.solve(case, "--advice")
     warm = bench.replay(case, "--advice", events=ADVICE_EVENTS).answers
     for answer in [advised.answer, *warm]:
-        if answer["exact"] and not set(answer["weakest"]) <= set(answer["at_risk"]):
+        if answer["advice_complete"] and not set(answer["weakest"]) <= set(answer["at_risk"]):
             raise Failure("a sensor of the weakest set is not listed as at risk")
-    return [f"{len(advised.answer['at_risk']):,}",
+    at_least = "" if advised.answer["advice_complete"] else "≥ "
+    return [f"{at_least}{len(advised.answer['at_risk']):,}",
             *figures(cold.ms, advised.ms, advised.ms / cold.ms, mean(answer["ms"] for answer in warm))]
