@@ -31,12 +31,18 @@ void say(const std::string& line) {
   std::fflush(stdout);
 }
 
-void say_wrapped(const std::string& text, std::size_t indent) {
+/// `lead` starts the first line, and the others are indented as far.
+void say_wrapped(std::string lead, const std::string& text) {
   std::istringstream words(text);
-  std::string line;
+  const std::size_t indent = lead.size();
+  std::string line = std::move(lead);
   for (std::string word; words >> word; line += word) {
-    if (line.size() + word.size() >= line_width && !line.empty()) say(std::exchange(line, {}));
-    line.append(line.empty() ? indent : 1, ' ');
+    if (line.size() == indent) continue;
+    if (line.size() + word.size() < line_width) {
+      line += ' ';
+    } else {
+      say(std::exchange(line, std::string(indent, ' ')));
+    }
   }
   say(line);
 }
@@ -66,9 +72,7 @@ class Shift {
     show_response();
     show_watches();
 
-    step(
-        "The export steam meter fails. The plant keeps its margin, but the watch on that billed flow "
-        "has an alert of its own.");
+    step("The export steam meter fails. The plant keeps its margin, but a watch guards that billed flow.");
     report("FT-301", "failed");
     show_watches();
 
@@ -121,7 +125,7 @@ class Shift {
       while (const auto alert = stage_.next_alert(until)) show_alert(*alert);
     }
     say("");
-    say_wrapped(fmt::format("{}. {}", ++steps_, text), 0);
+    say_wrapped(fmt::format("{}. ", ++steps_), text);
   }
 
   void report(const std::string& sensor, std::string_view word) {
@@ -172,20 +176,20 @@ class Shift {
     explain(fmt::format("Watches: {}.", listed(phrases)));
   }
 
-  /// Returns the sensor that the hint names first.
+  /// Returns one of the sensors that the hint names.
   std::string show_repair_hint() {
     std::vector<std::string> sensors;
     for (const Json& repair : status_["repair"].elements()) sensors.push_back(text_of(repair["sensor"]));
     show_received("status", excerpt(status_, {"repair"}));
     explain(fmt::format("Repair {} to bring back what is lost.", listed(sensors, sensors.size(), "or")));
-    return sensors.at(0);
+    return sensors.at(sensors.size() - 1);
   }
 
   void show_received(const std::string& leaf, const std::string& payload) {
     say(fmt::format("   < {}  {}", stage_.site().config.topic(leaf), payload));
   }
 
-  static void explain(const std::string& text) { say_wrapped(text, 5); }
+  static void explain(const std::string& text) { say_wrapped("     ", text); }
 
   Stage& stage_;
   bool paced_;
@@ -201,12 +205,12 @@ int demo_command(const DemoArguments& arguments) {
   bool played = false;
   try {
     Stage stage(arguments.stay);
-    say_wrapped(fmt::format("dord is monitoring an invented boiler house, through a private Mosquitto on "
+    say_wrapped("",
+                fmt::format("dord is monitoring an invented boiler house, through a private Mosquitto on "
                             "127.0.0.1:{}. The degree of redundancy (DoR) is how many meters may fail, "
                             "whichever they are, with every flow still known. Lines with > go to the broker; "
                             "those with < are the daemon's messages, cut to their main fields.",
-                            stage.broker_port()),
-                0);
+                            stage.broker_port()));
     // The page's history needs the steps apart in time as much as a reader does.
     Shift shift(stage, arguments.stay || isatty(STDOUT_FILENO));
     shift.play();

@@ -87,7 +87,7 @@ TEST_CASE("the demo plays a shift from ok to unobservable and back, and leaves n
 }
 
 TEST_CASE_FIXTURE(StayingDemo, "a signal in mid-shift stops the programs and removes the files") {
-  await("1. The shift begins");
+  await("< dor/boiler-house/status");
   CHECK(programs().size() == 2);
   int number = 0;
   SUBCASE("Ctrl-C") {

@@ -88,7 +88,7 @@ TEST_CASE("the page words bounds, losses, joint repairs and a stuck daemon") {
   server.show(shared(bounds));
   browser.open("http://" + loopback(port));
   browser.await_text("#summary",
-                     "≥0 DoR CRITICAL One more failure may lose something. Must not all fail A B");
+                     "≥0 DoR CRITICAL One more failure may lose something. Must not fail together A B");
   CHECK(browser.text_of("#repair") == "The time limit cut this advice short.");
 
   Snapshot lost = snapshot_at(fresh, -1);

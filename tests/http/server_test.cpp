@@ -46,7 +46,8 @@ TEST_CASE_FIXTURE(Served, "replies carry their type and a strict security policy
 
 TEST_CASE_FIXTURE(Served, "a bad request costs only its own connection") {
   CHECK(request(port, "PUT", "/status", "{}").status == 405);
-  CHECK(get(port, '/' + std::string(20000, 'a')).status != 404);
+  // The server hangs up on unread bytes, so its refusal may be lost.
+  CHECK(get(port, "/health?" + std::string(20000, 'a')).status != 200);
 
   const WebConnection noise(port);
   noise.send("\x16\x03\x01 is not HTTP\r\n\r\n");

@@ -63,12 +63,12 @@ function render() {
     return;
   }
   const { data, time } = heard;
-  const clock = new Date(time).toLocaleTimeString();
+  const when = new Date(time);
   const old = "The sensors and alerts below are as last known.";
-  if (!inContact) showBanner("No contact with the daemon.", `It last answered at ${clock}. ${old}`);
+  if (!inContact) showBanner("No contact with the daemon.", `Last reply: ${when.toLocaleString()}. ${old}`);
   else if (data.stuck) showBanner("The daemon is stuck.", old);
   else update("#banner");
-  update("#contact", inContact ? `Updated ${clock}` : "No contact");
+  update("#contact", inContact ? `Updated ${when.toLocaleTimeString()}` : "No contact");
   document.body.classList.toggle("outdated", !inContact || data.stuck);
   showData(inContact ? data : withoutContact(data, Math.max(Date.now() - time, 0) / 1000));
 }

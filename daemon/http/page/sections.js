@@ -71,7 +71,7 @@ function doubts({ warnings }) {
  */
 function danger({ dor_max: most, weakest, lost, advice }) {
   if (most < 0) return listing("Lost", lost);
-  if (most > 0) return listing("Must not all fail", weakest);
+  if (most > 0) return listing("Must not fail together", weakest);
   return listing("Must not fail", advice && advice.at_risk.total > 0 ? advice.at_risk : weakest);
 }
 
@@ -160,7 +160,7 @@ export function watchList(watches) {
  */
 export function sensorList({ total, up, down, unknown, notes, not_in_model: strangers }) {
   const rows = notes.map(({ name, state, reason }) =>
-    html("li", tag(name), " ", html("strong", state), " ", html("bdi.quiet", reason))
+    html("li", tag(name), " ", html("strong", state), " ", html("bdi.reason.quiet", reason))
   );
   const unlisted = down + unknown - notes.length;
   return [
