@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include <chrono>
+#include <csignal>
 #include <cstdio>
 #include <initializer_list>
 #include <set>
@@ -25,10 +26,9 @@ using demo::Stage;
 constexpr std::size_t line_width = 100;
 constexpr std::chrono::milliseconds reading_time{600};
 
-// A closed pipe is no error here: its signal ends the demo at the next wait.
+// The MQTT client has SIGPIPE ignored, so a reader that has gone shows only here.
 void say(const std::string& line) {
-  std::puts(line.c_str());
-  std::fflush(stdout);
+  if (std::puts(line.c_str()) == EOF || std::fflush(stdout) == EOF) throw demo::Interrupted{SIGPIPE};
 }
 
 /// `lead` starts the first line, and the others are indented as far.

@@ -48,7 +48,7 @@ bool is_final(const Json& status, std::size_t sensors_down) {
 }  // namespace
 
 Stage::Signals::Signals() {
-  for (const int number : {SIGINT, SIGTERM, SIGHUP, SIGPIPE}) {
+  for (const int number : {SIGINT, SIGTERM, SIGHUP}) {
     previous_[number] = std::signal(number, [](int caught) { caught_signal = caught; });
   }
 }

@@ -100,6 +100,14 @@ TEST_CASE_FIXTURE(StayingDemo, "a signal in mid-shift stops the programs and rem
   check_ends_cleanly(128 + number);
 }
 
+TEST_CASE("the demo ends when its reader has gone") {
+  const TempFolder folder;
+  const Outcome piped = run({"bash", "-c", "exec \"$0\" demo --stay > >(read -r line)", DORD_BINARY},
+                            {"TMPDIR=" + folder.path().string()});
+  CHECK(piped.status == 128 + SIGPIPE);
+  CHECK(std::filesystem::is_empty(folder.path()));
+}
+
 TEST_CASE_FIXTURE(StayingDemo, "--stay keeps the daemon and its page up, and its suggestions work") {
   await("Ctrl-C ends the demo");
   const std::string output = demo.output();
