@@ -41,8 +41,8 @@ TEST_CASE("the page follows a real daemon, keeps names as text, and says when th
   browser.await_text("#summary", "3 DoR OK Any 3 sensors may fail");
   CHECK(browser.text_of("#banner").empty());
 
-  report(markup, "offline");
   report("B", "failed");
+  report(markup, "offline");  // Last, so that the alert names it as the cause.
   browser.await_text("#summary", "1 DoR WARNING");
   browser.await_text("#repair", "Repair any one of " + markup + " B and the DoR rises to 2.");
   browser.await_text("#watches", watch_markup + " warning DoR 1");
