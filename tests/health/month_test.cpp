@@ -31,6 +31,7 @@ const std::array<std::string, kinds> entries{"topic = 'text/{sensor}'",
 Site plant(bool reversed) {
   std::string config = "[sensors]\nsettle_s = 80\n";
   std::vector<std::string> names;
+  names.reserve(sensors);
   for (int i = 0; i < kinds; ++i) config += "[[health]]\n" + entries[reversed ? kinds - 1 - i : i] + '\n';
   for (int i = 0; i < sensors; ++i) names.emplace_back(1, 'A' + (reversed ? sensors - 1 - i : i));
   return site_of(config, names);
