@@ -10,7 +10,7 @@
 #include <utility>
 #include <vector>
 
-#include "algebra/sparse_rows.hpp"
+#include "algebra/subspace.hpp"
 
 namespace cogirth::detail {
 
@@ -19,27 +19,29 @@ class DenseSweep {
  public:
   DenseSweep(const SparseRows<Field>& base, Sweep& sweep, Effort& effort)
       : field_(base.field),
-        base_(base),
         sweep_(sweep),
         effort_(effort),
         live_(static_cast<int>(sweep.rows.size())),
-        levels_(base.columns) {
-    const std::size_t rows = sweep.rows.size() + sweep.targets.size();
-    std::size_t cells = 0;
-    for (int width = 1; width <= base.columns; ++width) cells += (rows + 1) * width;
+        vectors_(base, effort) {}
+
+  bool run() {
+    int first = 0;
+    for (; first < live_ && sweep_.weights[first] > sweep_.allowed[first]; ++first) {
+      if (!vectors_.require_zero(sweep_.rows[first])) return true;
+    }
+    const std::size_t rows = sweep_.rows.size() + sweep_.targets.size();
+    const double cells = Sweep::cells(static_cast<double>(rows), vectors_.dimensions());
+    if (cells > Sweep::most_cells) return false;
     // Left uninitialised, as most of it is never reached.
-    cells_.reset(static_cast<Value*>(::operator new(cells * sizeof(Value))));
+    cells_.reset(static_cast<Value*>(::operator new(static_cast<std::size_t>(cells) * sizeof(Value))));
     Value* next = cells_.get();
-    for (int depth = 0; depth < base.columns; ++depth) {
-      const int width = base.columns - depth;
-      levels_[depth] = {.rows = next + width, .pivot_row = next, .width = width};
+    for (int width = vectors_.dimensions(); width > 0; --width) {
+      levels_.push_back({.rows = next + width, .pivot_row = next, .width = width, .ready = first});
       next += (rows + 1) * width;
     }
-  }
-
-  void run() {
-    descend(levels_.data(), 0, 0);
+    descend(levels_.data(), first, 0);
     effort_.spend(steps_);
+    return true;
   }
 
  private:
@@ -70,9 +72,7 @@ class DenseSweep {
     Value* out = level->rows + static_cast<std::ptrdiff_t>(place) * width;
     steps_ += width + 2;
     if (level == levels_.data()) {
-      std::fill(out, out + width, Value{});
-      const int index = place < live_ ? sweep_.rows[place] : sweep_.targets[place - live_];
-      for (const Term<Field>& term : base_[index]) out[term.column] = term.value;
+      vectors_.read(place < live_ ? sweep_.rows[place] : sweep_.targets[place - live_], out);
       return;
     }
     const Field field = field_;
@@ -92,19 +92,6 @@ class DenseSweep {
         out[to] = field.add_product(in[from], factor, pivot_row[from]);
       }
     }
-  }
-
-  /// The column of a row's best pivot, or -1 if the row is zero.
-  static int pivot_column(const Value* values, int width) {
-    int best = -1;
-    double largest = 0;
-    for (int column = width - 1; column >= 0; --column) {
-      if (Field::size(values[column]) <= largest) continue;
-      if constexpr (Field::exact) return column;
-      largest = Field::size(values[column]);
-      best = column;
-    }
-    return best;
   }
 
   void set_pivot(Level* level, const Value* values, int column) const {
@@ -143,7 +130,7 @@ class DenseSweep {
     const std::size_t failed_before = failed_.size();
     for (; place < live_; ++place) {
       const Value* values = row(level, place);
-      const int column = pivot_column(values, level->width);
+      const int column = pivot_column<Field>(values, level->width);
       if (column < 0) continue;
       if (level->width > 2 || (level->width == 2 && last_level_is_light(level, place, weight))) {
         set_pivot(level, values, column);
@@ -161,16 +148,16 @@ class DenseSweep {
   bool reaches_target(Level* level) {
     const int targets = static_cast<int>(sweep_.targets.size());
     for (int target = 0; target < targets; ++target) {
-      if (pivot_column(row(level, live_ + target), level->width) >= 0) return true;
+      if (pivot_column<Field>(row(level, live_ + target), level->width) >= 0) return true;
     }
     return targets == 0;
   }
 
   const Field field_;
-  const SparseRows<Field>& base_;
   Sweep& sweep_;
   Effort& effort_;
   const int live_;
+  Subspace<Field> vectors_;
   std::unique_ptr<Value, Release> cells_;
   std::vector<Level> levels_;
   std::vector<int> failed_;

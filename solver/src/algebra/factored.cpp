@@ -77,17 +77,17 @@ void merge_parallel_sensors(const Field& field, const ModelData& model, Factored
   factored.weights.insert(factored.weights.end(), model.variables, 0);
 }
 
-/// The given rows of the model, then a row for each variable. `order` gets the variable of each column.
+/// The given rows of the model, then a row for each variable.
 template <class Field>
 std::unique_ptr<Matrix> ordered_matrix(const Field& field, const ModelData& model, std::span<const int> rows,
-                                       std::span<const int> weights, std::vector<int>& order) {
+                                       std::span<const int> weights) {
   Pattern pattern{model.variables};
   for (const int row : rows) {
     pattern.indices.insert(pattern.indices.end(), model.columns.begin() + model.starts[row],
                            model.columns.begin() + model.starts[row + 1]);
     pattern.end_row();
   }
-  order = column_order(pattern, weights);
+  const std::vector<int> order = column_order(pattern, weights);
   std::vector<int> place(model.variables);
   for (int column = 0; column < model.variables; ++column) place[order[column]] = column;
 
@@ -140,27 +140,27 @@ Factored factor_in(const Field& field, const ModelData& model, const std::size_t
   for (int element = 0; element < factored.first_balance(); ++element)
     rows.push_back(factored.sensors_of[element][0]);
   for (int row = model.sensors; row < model.rows(); ++row) rows.push_back(row);
-  std::vector<int> order;
-  std::unique_ptr<Matrix> matrix = ordered_matrix(field, model, rows, factored.weights, order);
-
-  const NullSpace unseen = matrix->tableau(memory_limit)->factor(factored.weights, effort);
-  factored.basis = unseen.basis;
-  factored.determined.assign(model.variables, true);
-  for (const int row : unseen.rows) factored.determined[row - factored.first_variable] = false;
-  std::vector<int> columns;
-  for (int column = 0; column < model.variables; ++column) {
-    if (std::binary_search(unseen.essential.begin(), unseen.essential.end(), column)) continue;
-    columns.push_back(column);
-    factored.kept.push_back(order[column]);
-  }
-  if (!unseen.essential.empty()) matrix = matrix->part(matrix->elements, columns);
-  factored.rank = matrix->columns() - rank_of_balances(field, model, memory_limit, effort);
-
+  std::unique_ptr<Matrix> matrix = ordered_matrix(field, model, rows, factored.weights);
   // A dense matrix has nothing to lose by a change of coordinates, and much to gain: a computed null
   // space turns back into its sparse network, and no later question starts with a dense elimination.
   const double cells = static_cast<double>(factored.first_variable) * matrix->columns();
-  if (factored.rank > 0 && matrix->pattern.starts[factored.first_variable] > cells / 2) {
+  if (matrix->pattern.starts[factored.first_variable] > cells / 2) {
     matrix = matrix->in_basis(factored.weights, memory_limit, effort);
+  }
+
+  NullSpace unseen = matrix->tableau(memory_limit)->factor(factored.weights, effort);
+  factored.basis = std::move(unseen.basis);
+  factored.nullity = static_cast<int>(unseen.essential.size());
+  factored.rank = model.variables - factored.nullity - rank_of_balances(field, model, memory_limit, effort);
+  factored.determined.assign(model.variables, true);
+  for (const int row : unseen.rows) factored.determined[row - factored.first_variable] = false;
+  if (factored.nullity > 0) {
+    std::vector<int> columns = first_indices(matrix->columns());
+    std::erase_if(columns, [&](int column) { return std::ranges::binary_search(unseen.essential, column); });
+    matrix = matrix->part(matrix->elements, columns);
+  }
+  for (int variable = 0; variable < model.variables; ++variable) {
+    if (matrix->pattern.length(factored.first_variable + variable) > 0) factored.kept.push_back(variable);
   }
   factored.matrix = std::move(matrix);
   return factored;
@@ -173,10 +173,10 @@ Factored factor(const ModelData& model, int prime, const std::size_t* memory_lim
   Factored first = factor_in(Modular(prime), model, memory_limit, effort);
   first.prime = prime;
   // Full column rank modulo a prime is a proof. A lack of it is not.
-  if (static_cast<int>(first.kept.size()) == model.variables) return first;
+  if (first.nullity == 0) return first;
   Factored second = factor_in(Modular(1 - prime), model, memory_limit, effort);
   second.prime = 1 - prime;
-  return second.kept.size() > first.kept.size() ? std::move(second) : std::move(first);
+  return second.nullity < first.nullity ? std::move(second) : std::move(first);
 }
 
 }  // namespace cogirth::detail

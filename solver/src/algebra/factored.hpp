@@ -29,10 +29,12 @@ struct Factored {
   /// Elements that span all the others.
   std::vector<int> basis;
   std::vector<bool> determined;
-  /// The variables that are not left out.
+  /// The variables that are not fixed at zero.
   std::vector<int> kept;
   /// Beyond that of the balances.
   int rank = 0;
+  /// The columns left out.
+  int nullity = 0;
   /// Which prime the arithmetic uses, if it is exact.
   int prime = 0;
 

@@ -51,7 +51,9 @@ class NumericMatrix final : public Matrix {
     return make_matrix(SparseTableau<Field>(numbers_, *this, memory_limit).in_basis(weights, effort));
   }
 
-  void sweep(Sweep& task, Effort& effort) const override { DenseSweep<Field>(numbers_, task, effort).run(); }
+  bool sweep(Sweep& task, Effort& effort) const override {
+    return DenseSweep<Field>(numbers_, task, effort).run();
+  }
 
  private:
   SparseRows<Field> numbers_;

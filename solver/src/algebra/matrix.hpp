@@ -77,6 +77,10 @@ class Tableau {
 
 /// One pass of the dense kernel over the vectors x, which it describes by the rows that are not zero.
 struct Sweep {
+  /// The numbers that it may hold, once the rows that are allowed no weight have left so many columns.
+  static double cells(double rows, double columns) { return (rows + 1) * columns * (columns + 1) / 2; }
+  static constexpr double most_cells = 6e6;
+
   /// Live rows, and for each its weight and the most weight that may be non-zero up to and with it.
   std::vector<int> rows;
   std::vector<int> weights;
@@ -103,7 +107,8 @@ class Matrix {
                                            Effort& effort) const = 0;
 
   /// Reports every minimal set that keeps within `allowed`, and perhaps some that are not minimal.
-  virtual void sweep(Sweep& sweep, Effort& effort) const = 0;
+  /// Returns false, having done nothing, if that takes more than `Sweep::most_cells`.
+  virtual bool sweep(Sweep& sweep, Effort& effort) const = 0;
 
   int rows() const { return pattern.rows(); }
   int columns() const { return pattern.columns; }

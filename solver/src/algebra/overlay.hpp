@@ -28,7 +28,8 @@ class Overlay {
         memory_limit_(memory_limit),
         rows_(matrix.rows()),
         occupant_(matrix.columns(), vacant),
-        filled_(matrix.columns()) {}
+        filled_(matrix.columns()),
+        first_filled_(matrix.columns()) {}
 
   void begin(std::span<const int> weights, int least_weight, int first_column, Effort& effort) {
     checkpoints_.assign(1, {});
@@ -66,7 +67,7 @@ class Overlay {
   /// Calls `visit` once with each row that has, or once had, a term in `column`. It must not nest.
   template <class Visit>
   void for_rows(int column, Visit visit) {
-    effort_->spend(4 + matrix_.by_column.length(column) + static_cast<std::int64_t>(filled_[column].size()));
+    drop_stale(column);
     ++visit_;
     const auto once = [&](int index) {
       if (rows_[index].visit == visit_) return;
@@ -74,7 +75,10 @@ class Overlay {
       visit(index);
     };
     for (const int index : matrix_.by_column[column]) once(index);
-    for (std::size_t at = 0; at < filled_[column].size(); ++at) once(filled_[column][at]);
+    const std::size_t first = first_filled_[column];
+    for (std::size_t at = first; at < filled_[column].size(); ++at) once(filled_[column][at]);
+    effort_->spend(4 + matrix_.by_column.length(column) +
+                   static_cast<std::int64_t>(filled_[column].size() - first));
   }
 
   void set_role(int index, Role role) {
@@ -139,7 +143,7 @@ class Overlay {
     Role role = Role::usual;
   };
   struct Change {
-    enum Kind { buffer, role, occupant, fill, new_row } kind;
+    enum Kind { buffer, role, occupant, fill, first_filled, new_row } kind;
     int index;
     int before;
   };
@@ -158,6 +162,24 @@ class Overlay {
     trail_.push_back({Change::fill, column, 0});
   }
 
+  /// A column at the heart of a long elimination gathers rows that have since lost their term, and reading
+  /// those at every step would take quadratic time. Once they are most of its list, it is begun again.
+  void drop_stale(int column) {
+    const int first = first_filled_[column];
+    const int end = static_cast<int>(filled_[column].size());
+    const auto current = [&](int index) {
+      return (usable(index) || role(index) == Role::passive) && find_term(row(index), column) != nullptr;
+    };
+    if (end - first < 32) return;
+    if (4 * std::count_if(filled_[column].begin() + first, filled_[column].end(), current) > end - first)
+      return;
+    trail_.push_back({Change::first_filled, column, first});
+    first_filled_[column] = end;
+    for (int at = first; at < end; ++at) {
+      if (current(filled_[column][at])) note_fill(column, filled_[column][at]);
+    }
+  }
+
   void revert(const Change& change) {
     switch (change.kind) {
       case Change::buffer:
@@ -171,6 +193,9 @@ class Overlay {
         break;
       case Change::fill:
         filled_[change.index].pop_back();
+        break;
+      case Change::first_filled:
+        first_filled_[change.index] = change.before;
         break;
       case Change::new_row:
         rows_.pop_back();
@@ -233,6 +258,7 @@ class Overlay {
   std::vector<RowState> rows_;
   std::vector<int> occupant_;
   std::vector<std::vector<int>> filled_;  // for each column, the rows that have gained a term in it
+  std::vector<int> first_filled_;         // those before it in that list are stale
   std::vector<std::vector<Term<Field>>> buffers_;
   int buffers_used_ = 0;
   std::size_t bytes_ = 0;

@@ -76,7 +76,7 @@ class SparseTableau final : public Tableau {
     return space;
   }
 
-  /// Needs full column rank. The columns that balances take are left out.
+  /// The columns that balances take are left out.
   SparseRows<Field> in_basis(std::span<const int> weights, Effort& effort) {
     begin(weights, 0, effort);
     for (int row = 0; row < matrix_.rows(); ++row) {
@@ -87,7 +87,9 @@ class SparseTableau final : public Tableau {
     std::vector<int> place(matrix_.columns(), -1);
     std::vector<int> place_of_row(matrix_.rows(), -1);
     for (int column = 0; column < matrix_.columns(); ++column) {
-      if (!overlay_.is_dead(column)) place[column] = place_of_row[row_in(column)] = rows.columns++;
+      if (overlay_.is_dead(column)) continue;
+      place[column] = rows.columns++;
+      if (!overlay_.is_free(column)) place_of_row[row_in(column)] = place[column];
     }
     for (int row = 0; row < matrix_.rows(); ++row) {
       if (place_of_row[row] >= 0) {
@@ -124,7 +126,7 @@ class SparseTableau final : public Tableau {
     return result;
   }
 
-  /// Pivots on every column that can be, and strikes and returns the others.
+  /// Pivots on every column that can be, and returns the others, which no usable row has any more.
   std::vector<int> eliminate_columns() {
     std::vector<int> dependent;
     for (int column = 0; column < matrix_.columns(); ++column) {
@@ -132,9 +134,7 @@ class SparseTableau final : public Tableau {
       const int target = target_column(column);
       const bool determined = spanner_.resolve(target) == spanned;
       overlay_.set_role(target, Role::retired);
-      if (determined) continue;
-      dependent.push_back(column);
-      overlay_.strike(column);
+      if (!determined) dependent.push_back(column);
     }
     return dependent;
   }

@@ -72,7 +72,6 @@ class Deepening {
           prover.raise(goal_, effort_);
           lower_ = std::max(goal_.limit(), prover.floor());
         } catch (const Overtaken&) {
-          goal_.budget_end = Goal{}.budget_end;
           helping_ = false;
         }
       }
@@ -105,10 +104,8 @@ class Deepening {
   void help() {
     if (helping_ || effort_.spent() < help_from_) return;
     helping_ = true;
-    const std::int64_t before = effort_.spent();
     if (!std::exchange(packed_bases_, true) && scope_.targets.empty()) pack_bases();
     walk();
-    if (goal_.budget_end != Goal{}.budget_end) goal_.budget_end += effort_.spent() - before;
     helping_ = false;
   }
 

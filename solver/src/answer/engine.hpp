@@ -36,7 +36,9 @@ class Engine {
   /// A witness for a scope that has lost nothing, found with little effort.
   Witness first_witness(const Scope& scope, Effort& effort);
 
-  Task task(Scope& scope) const { return {whole_, scope.targets, weights_, scope.ledger}; }
+  Task task(Scope& scope) const {
+    return {whole_, scope.targets, weights_, scope.ledger, options_.cache_bytes};
+  }
   /// Null if the model is best taken as one block.
   const Layout* layout();
   /// The scope's prover, up to date with health.

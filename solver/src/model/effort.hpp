@@ -1,6 +1,7 @@
 // Counts the work of one call, and ends it at its deadline or on request.
 #pragma once
 
+#include <algorithm>
 #include <chrono>
 #include <cstdint>
 #include <functional>
@@ -15,6 +16,9 @@ struct Interrupted {
   /// A sentence for the answer's warnings. Empty for a deadline or a stop request.
   std::string reason;
 };
+
+/// Unwinds a search that has used up its Effort::Budget.
+struct OverBudget {};
 
 class Effort {
  public:
@@ -34,8 +38,27 @@ class Effort {
     if (limits_.stop.stop_requested() || std::chrono::steady_clock::now() >= limits_.deadline) {
       throw Interrupted{};
     }
-    if (meanwhile) meanwhile();
+    if (spent_ > budget_end_) throw OverBudget{};
+    if (!meanwhile) return;
+    const std::int64_t left = budget_end_ - spent_;
+    budget_end_ = unlimited;
+    meanwhile();
+    budget_end_ = std::min(spent_ + left, unlimited);
   }
+
+  /// While one of these lives, `check` throws OverBudget after so many steps. They do not nest.
+  class Budget {
+   public:
+    Budget(Effort& effort, double steps) : effort_(effort) {
+      effort_.budget_end_ = effort_.spent_ + static_cast<std::int64_t>(std::min(steps, 1e17));
+    }
+    Budget(const Budget&) = delete;
+    Budget& operator=(const Budget&) = delete;
+    ~Budget() { effort_.budget_end_ = unlimited; }
+
+   private:
+    Effort& effort_;
+  };
 
   /// While one of these lives, the work goes on whatever the limits say.
   class Insist {
@@ -58,7 +81,9 @@ class Effort {
 
  private:
   static constexpr std::int64_t steps_between_checks = 10000;
+  static constexpr std::int64_t unlimited = std::int64_t{1} << 61;
   const Limits& limits_;
+  std::int64_t budget_end_ = unlimited;
   std::int64_t spent_ = 0;
   std::int64_t next_check_ = 0;
   int insisting_ = 0;

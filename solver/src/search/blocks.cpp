@@ -132,7 +132,8 @@ class Blocks final : public Prover {
       targets.push_back(static_cast<int>(rows.size()));
       rows.push_back(row);
     }
-    return {task_.piece->part(rows, columns), std::move(targets), task_.weights, task_.ledger};
+    return {task_.piece->part(rows, columns), std::move(targets), task_.weights, task_.ledger,
+            task_.cache_limit};
   }
 
   Prover& joined(const BlockSet& set) {
@@ -148,8 +149,8 @@ class Blocks final : public Prover {
   Prover& alone(int index) {
     if (!alone_[index]) {
       const Block& block = layout_.form.blocks[index];
-      alone_[index] =
-          make_prover({task_.piece->part(block.rows, block.columns), {}, task_.weights, task_.ledger});
+      alone_[index] = make_prover(
+          {task_.piece->part(block.rows, block.columns), {}, task_.weights, task_.ledger, task_.cache_limit});
     }
     return *alone_[index];
   }

@@ -97,7 +97,6 @@ int CutSearch::pack(int enough) {
 
 void CutSearch::visit(int weight) {
   ++effort_->work.nodes;
-  if (effort_->spent() > goal_->budget_end) throw OverBudget{};
   if (failed_.size() > deepest) throw Interrupted{"the smallest set is too large to be proved by branching"};
   std::vector<int> cut;
   if (!tableau_->cut(targets_[0], cut)) {

@@ -2,9 +2,7 @@
 #pragma once
 
 #include <algorithm>
-#include <cstdint>
 #include <functional>
-#include <limits>
 #include <span>
 #include <vector>
 
@@ -20,12 +18,8 @@ struct Goal {
 
   /// If given, every light set is wanted that has an element not marked here.
   const std::vector<bool>* collected = nullptr;
-  /// A cut search throws OverBudget once this much effort is spent.
-  std::int64_t budget_end = std::numeric_limits<std::int64_t>::max();
 
   int limit() const { return std::min(need, ceiling); }
 };
-
-struct OverBudget {};
 
 }  // namespace cogirth::detail

@@ -1,15 +1,15 @@
 #include "search/kernel.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <cstdint>
 
 #include "numbers/hash.hpp"
 
 namespace cogirth::detail {
 
-bool Kernel::fits(const Matrix& matrix) {
-  const double columns = matrix.columns();
-  return columns <= 128 && matrix.rows() * columns * columns <= 4e6;
+bool Kernel::always_fits(const Matrix& matrix) {
+  return Sweep::cells(matrix.rows(), matrix.columns()) <= Sweep::most_cells;
 }
 
 Kernel::Kernel(const Task& task) : task_(task), matrix_(task.piece->matrix()), account_(task.ledger) {
@@ -31,21 +31,20 @@ double Kernel::cost(int limit) const {
   const auto live = std::count_if(ring_.begin(), ring_.end(), [&](int row) { return weight_of(row) > 0; });
   const double rows = std::max<double>(1, live);
   const double mean_weight = std::max(1, task_.weights.sum(support_)) / rows;
-  // paths[z]: the ways to reach the present row with z of the earlier ones set to zero.
-  std::vector<double> paths(rank);
-  paths[0] = 1;
+  const int first_arc = std::min(rank, static_cast<int>(std::ceil(rows / limit)));
+  const int width = rank - first_arc;
   const double columns = matrix_.columns();
-  double steps = rows + static_cast<double>(balances_.size()) * columns * columns / 2;
-  bool any = true;
-  for (int place = 0; place < live && any; ++place) {
-    any = false;
-    const double allowed = place * (limit / rows);
-    for (int zeros = std::min(place, rank - 1); zeros >= 0; --zeros) {
-      const double width = rank - zeros;
-      steps += paths[zeros] * (width * width + 4);
-      if (zeros + 1 < rank) paths[zeros + 1] += paths[zeros];
-      any = any || paths[zeros] > 0;
-      if ((place + 1 - zeros) * mean_weight > allowed) paths[zeros] = 0;
+  double steps = rows + columns * columns * (1 + (columns - width) / 4);
+  // paths[f]: the ways to reach the present row with f of the earlier ones failed, and x not yet zero.
+  std::vector<double> paths{1};
+  std::size_t fewest = 0;
+  for (int place = first_arc; place < live && fewest < paths.size() && steps < 1e18; ++place) {
+    if (static_cast<double>(paths.size()) * mean_weight <= place * (limit / rows)) paths.push_back(0);
+    for (std::size_t failed = paths.size(); failed-- > fewest;) {
+      const double left = rank - (place - static_cast<double>(failed));
+      steps += paths[failed] * (left * left + 4);
+      if (failed + 1 < paths.size()) paths[failed + 1] += paths[failed];
+      if (left <= 1) fewest = failed + 1;
     }
   }
   return steps * std::min<double>(limit, rows);
@@ -78,8 +77,8 @@ bool Kernel::all_collected(const Goal& goal) const {
          });
 }
 
-void Kernel::raise(Goal& goal, Effort& effort) {
-  if (floor() >= goal.limit() || all_collected(goal)) return;
+bool Kernel::try_raise(Goal& goal, Effort& effort) {
+  if (floor() >= goal.limit() || all_collected(goal)) return true;
   Sweep sweep{.targets = task_.targets, .limit = worthwhile_limit(goal)};
   const int arcs = sweep.limit;
   int bound = arcs;
@@ -93,14 +92,16 @@ void Kernel::raise(Goal& goal, Effort& effort) {
     const bool nothing_left = goal.collected != nullptr ? all_collected(goal) : weight <= *floor_;
     sweep.limit = nothing_left ? 0 : std::min(sweep.limit, goal.ceiling);
   };
-  sweep_round(sweep, effort);
+  if (!sweep_round(sweep, effort)) return false;
   bound = std::min(bound, sweep.limit);
-  if (bound <= floor()) return;
-  proofs_.add(bound, support_, task_.weights);
-  settle(std::min(arcs, static_cast<int>(ring_.size())));
+  if (bound > floor()) {
+    proofs_.add(bound, support_, task_.weights);
+    settle(std::min(arcs, static_cast<int>(ring_.size())));
+  }
+  return true;
 }
 
-void Kernel::sweep_round(Sweep& sweep, Effort& effort) const {
+bool Kernel::sweep_round(Sweep& sweep, Effort& effort) const {
   const int arcs = sweep.limit;
   const std::int64_t total = task_.weights.sum(support_);
   std::vector<int> live;
@@ -128,8 +129,9 @@ void Kernel::sweep_round(Sweep& sweep, Effort& effort) const {
     }
     ++effort.work.new_cuts;  // the first rows of a sweep are a basis, and it branches on that cut
     effort.spend(count);
-    matrix_.sweep(sweep, effort);
+    if (!matrix_.sweep(sweep, effort)) return false;
   }
+  return true;
 }
 
 void Kernel::settle(int cuts) {

@@ -16,8 +16,9 @@ namespace cogirth::detail {
 
 class Kernel final : public Prover {
  public:
-  /// A sweep's memory grows with the rows and the square of the columns.
-  static bool fits(const Matrix& matrix);
+  /// A sweep's memory grows with the rows, and with the square of the columns that its first arc leaves.
+  static bool always_fits(const Matrix& matrix);
+  static bool may_fit(const Matrix& matrix) { return matrix.columns() <= 1200; }
 
   explicit Kernel(const Task& task);
 
@@ -26,7 +27,10 @@ class Kernel final : public Prover {
 
   void touch(int /*element*/) override { floor_.reset(); }
   int floor() override;
-  void raise(Goal& goal, Effort& effort) override;
+  /// Only for a matrix that always fits.
+  void raise(Goal& goal, Effort& effort) override { try_raise(goal, effort); }
+  /// Returns false if a sweep would take too much memory.
+  bool try_raise(Goal& goal, Effort& effort);
   void shed(std::size_t bytes) override;
   void save(ByteWriter& out) const override;
   void load(ByteReader& in) override;
@@ -35,7 +39,7 @@ class Kernel final : public Prover {
   int weight_of(int row) const { return task_.weights[matrix_.elements[row]]; }
   int worthwhile_limit(const Goal& goal) const;
   bool all_collected(const Goal& goal) const;
-  void sweep_round(Sweep& sweep, Effort& effort) const;
+  bool sweep_round(Sweep& sweep, Effort& effort) const;
   void settle(int cuts);
 
   const Task task_;

@@ -8,7 +8,7 @@
 namespace cogirth::detail {
 namespace {
 
-/// For a matrix that is small but not dense, either search may win by orders of magnitude. The kernel's
+/// For a matrix that is not both small and dense, either search may win by orders of magnitude. The kernel's
 /// cost can be foreseen, so the roots get as much and no more.
 class Race final : public Prover {
  public:
@@ -23,16 +23,12 @@ class Race final : public Prover {
 
   void raise(Goal& goal, Effort& effort) override {
     if (floor() >= goal.limit()) return;
-    const std::int64_t unlimited = goal.budget_end;
-    goal.budget_end = effort.spent() + static_cast<std::int64_t>(std::min(kernel_.cost(goal.limit()), 1e17));
-    bool done = true;
     try {
-      roots_->raise(goal, effort);
+      const Effort::Budget budget(effort, kernel_.cost(goal.limit()));
+      return roots_->raise(goal, effort);
     } catch (const OverBudget&) {
-      done = false;
+      if (!kernel_.try_raise(goal, effort)) roots_->raise(goal, effort);
     }
-    goal.budget_end = unlimited;
-    if (!done) kernel_.raise(goal, effort);
   }
 
   void shed(std::size_t bytes) override {
@@ -66,7 +62,7 @@ int Piece::row_of(int element) const {
 
 std::unique_ptr<Prover> make_prover(const Task& task) {
   const Matrix& matrix = task.piece->matrix();
-  if (!Kernel::fits(matrix)) return make_roots(task);
+  if (!Kernel::may_fit(matrix)) return make_roots(task);
   std::int64_t entries = 0;
   std::int64_t cells = 0;
   for (int row = 0; row < matrix.rows(); ++row) {
@@ -74,7 +70,7 @@ std::unique_ptr<Prover> make_prover(const Task& task) {
     entries += matrix.pattern.length(row);
     cells += matrix.columns();
   }
-  if (2 * entries > cells) return std::make_unique<Kernel>(task);
+  if (2 * entries > cells && Kernel::always_fits(matrix)) return std::make_unique<Kernel>(task);
   return std::make_unique<Race>(task);
 }
 

@@ -79,6 +79,7 @@ struct Task {
   std::vector<int> targets;
   const Weights& weights;
   Ledger& ledger;
+  const std::size_t& cache_limit;
 };
 
 class Prover {

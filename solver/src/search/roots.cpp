@@ -1,6 +1,7 @@
 #include "search/roots.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "search/minimum_tree.hpp"
 #include "search/proofs.hpp"
@@ -72,6 +73,7 @@ class Roots final : public Prover {
   void touch(int element) override {
     const int row = task_.piece->row_of(element);
     if (row < 0) return;
+    for (const int root : std::exchange(unrecorded_, {})) mark_stale(root);
     if (const int root = root_ended_by(row); root >= 0) mark_stale(root);
     if (users_) {
       users_->for_roots(row, [&](int root) { mark_stale(root); });
@@ -93,7 +95,6 @@ class Roots final : public Prover {
     if (floor() >= goal.limit()) return;
     for (const int root : floors_.below(goal.limit())) {
       if (floors_[root] >= goal.limit()) continue;
-      if (effort.spent() > goal.budget_end) throw OverBudget{};
       const Root start = task_.targets.empty() ? Root{.column = root} : Root{.row = task_.targets[root]};
       const RootProof& proof = task_.piece->search().prove(start, task_.weights, goal, effort);
       if (proof.bound > floors_[root]) keep(root, proof);
@@ -197,6 +198,8 @@ class Roots final : public Prover {
   }
 
   void keep(int root, const RootProof& proof) {
+    floors_.set(root, proof.bound);
+    if (account_.over(task_.cache_limit)) return unrecorded_.push_back(root);
     auto record = std::make_unique<Record>();
     add_cuts(root, proof.cuts, record->cuts);
     if (records_[root]) {
@@ -206,7 +209,6 @@ class Roots final : public Prover {
     // With no support the balances alone span the target, and the empty cut says so.
     if (!proof.support.empty()) record->proofs.add(proof.bound, proof.support, task_.weights);
     store(root, std::move(record));
-    floors_.set(root, proof.bound);
     if (!users_) return;
     const std::size_t before = users_->bytes();
     index(root, proof.support);
@@ -241,6 +243,7 @@ class Roots final : public Prover {
   const int count_;
   std::vector<std::unique_ptr<Record>> records_;
   MinimumTree floors_;
+  std::vector<int> unrecorded_;  // their proofs found the cache full, so their floors last until any change
   std::vector<int> stale_;
   std::vector<bool> is_stale_;
   std::optional<Users> users_;

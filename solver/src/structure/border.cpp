@@ -9,7 +9,7 @@
 namespace cogirth::detail {
 namespace {
 
-constexpr int widest_border = 32;
+constexpr int widest_border = 64;
 constexpr int rounds_per_strength = 8;
 
 class Grouping {
