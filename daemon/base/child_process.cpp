@@ -73,20 +73,15 @@ std::optional<std::filesystem::path> find_program(const std::string& name) {
   return std::nullopt;
 }
 
-ChildProcess::Capture::Capture() : descriptor(memfd_create("output", MFD_CLOEXEC)) {
-  if (descriptor < 0) throw std::system_error(errno, std::generic_category(), "cannot capture output");
-  fcntl(descriptor, F_SETFL, O_APPEND);
-}
-
-ChildProcess::Capture::~Capture() {
-  close(descriptor);
+ChildProcess::Capture::Capture() : file(memfd_create("output", MFD_CLOEXEC)) {
+  fcntl(file.get(), F_SETFL, O_APPEND);
 }
 
 std::string ChildProcess::Capture::text() const {
   std::string text;
   std::array<char, 16384> block;
   ssize_t count = 0;
-  while ((count = pread(descriptor, block.data(), block.size(), static_cast<off_t>(text.size()))) > 0) {
+  while ((count = pread(file.get(), block.data(), block.size(), static_cast<off_t>(text.size()))) > 0) {
     text.append(block.data(), count);
   }
   return text;
@@ -102,8 +97,8 @@ ChildProcess::ChildProcess(std::vector<std::string> command, std::vector<std::st
   pid_ = fork();
   if (pid_ < 0) throw std::system_error(errno, std::generic_category(), "cannot start " + command[0]);
   if (pid_ == 0) {
-    become(program->c_str(), arguments.data(), variables.data(), parent, output_.descriptor,
-           errors_.descriptor);
+    become(program->c_str(), arguments.data(), variables.data(), parent, output_.file.get(),
+           errors_.file.get());
   }
 }
 

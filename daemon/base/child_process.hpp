@@ -8,6 +8,8 @@
 #include <string>
 #include <vector>
 
+#include "base/descriptor.hpp"
+
 namespace dord {
 
 /// Looks in PATH, then in the sbin folders that an ordinary user's PATH lacks.
@@ -41,9 +43,8 @@ class ChildProcess {
   /// A file in memory. Unlike a pipe, it never makes the child wait for a reader.
   struct Capture {
     Capture();
-    ~Capture();
     std::string text() const;
-    int descriptor;
+    Descriptor file;
   };
 
   void reap(int flags);

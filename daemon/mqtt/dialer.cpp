@@ -1,11 +1,8 @@
 #include "mqtt/dialer.hpp"
 
 #include <sys/eventfd.h>
-#include <unistd.h>
 
-#include <cerrno>
 #include <csignal>
-#include <system_error>
 #include <utility>
 
 namespace dord::mqtt {
@@ -29,17 +26,8 @@ class SignalsBlocked {
 
 }  // namespace
 
-/// Counts the attempts that have ended. Shared with their threads, which may outlive the dialer.
-struct Dialer::Bell {
-  Bell() : descriptor(eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK | EFD_SEMAPHORE)) {
-    if (descriptor < 0) throw std::system_error(errno, std::generic_category(), "eventfd");
-  }
-  ~Bell() { close(descriptor); }
-
-  int descriptor;
-};
-
-Dialer::Dialer() : bell_(std::make_shared<Bell>()) {}
+Dialer::Dialer()
+    : bell_(std::make_shared<Descriptor>(eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK | EFD_SEMAPHORE))) {}
 
 Dialer::~Dialer() {
   const Time deadline = Clock::now() + std::chrono::milliseconds(200);
@@ -62,13 +50,13 @@ void Dialer::start(std::unique_ptr<Connection> connection) {
       std::thread([bell = bell_, dialled = std::move(connection), result = std::move(promise)]() mutable {
         dialled->dial();
         result.set_value(std::move(dialled));
-        eventfd_write(bell->descriptor, 1);
+        eventfd_write(bell->get(), 1);
       });
   attempts_.push_back(std::move(attempt));
 }
 
 int Dialer::descriptor() const {
-  return bell_->descriptor;
+  return bell_->get();
 }
 
 std::unique_ptr<Connection> Dialer::take() {
@@ -79,7 +67,7 @@ std::unique_ptr<Connection> Dialer::take() {
     }
     attempt->thread.join();
     eventfd_t one = 0;
-    eventfd_read(bell_->descriptor, &one);
+    eventfd_read(bell_->get(), &one);
     std::unique_ptr<Connection> connection = attempt->result.get();
     const bool latest = attempt->latest;
     attempt = attempts_.erase(attempt);

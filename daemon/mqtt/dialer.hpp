@@ -7,6 +7,7 @@
 #include <memory>
 #include <thread>
 
+#include "base/descriptor.hpp"
 #include "mqtt/connection.hpp"
 
 namespace dord::mqtt {
@@ -27,14 +28,14 @@ class Dialer {
   std::unique_ptr<Connection> take();
 
  private:
-  struct Bell;
   struct Attempt {
     std::future<std::unique_ptr<Connection>> result;
     std::thread thread;
     bool latest = true;
   };
 
-  std::shared_ptr<Bell> bell_;
+  /// Counts the attempts that have ended. Shared with their threads, which may outlive the dialer.
+  std::shared_ptr<Descriptor> bell_;
   std::list<Attempt> attempts_;
 };
 

@@ -178,11 +178,12 @@ TEST_CASE("a Sparkplug stream that is joined midway is unknown, and an old will 
 TEST_CASE("the log and the status name the sensors never heard, and the names that the model lacks") {
   const PrivateBroker broker;
   Recorder plant(broker.port());
-  report(plant, "ABCX", "online");
+  report(plant, "ABC", "online");
+  plant.publish("plant/FT-09/health", "online", Delivery::retained);
   const Daemon daemon(broker, {.model = "sensor,flow\nA,1\nB,1\nC,1\nFT-9,1\n", .tables = hasty});
-  plant.await_json(status_topic, {{"never_heard", {"FT-9"}}, {"not_in_model", {"X"}}});
+  plant.await_json(status_topic, {{"never_heard", {"FT-9"}}, {"not_in_model", {"FT-09"}}});
   daemon.await_log("FT-9");
-  daemon.await_log("X");
+  daemon.await_log("FT-09");
 }
 
 }  // namespace

@@ -28,7 +28,7 @@ bool spins(const Daemon& daemon) {
   return eventually([&] { return daemon.cpu_seconds() > limit; }, milliseconds(500));
 }
 
-/// Starts the broker, and has the plant listen before the daemon can speak.
+/// Starts the broker with the daemon suspended, so that the plant listens before the daemon can speak.
 Recorder bring_back(PrivateBroker& broker, Daemon& daemon, const mqtt::Options& options) {
   daemon.signal(SIGSTOP);
   broker.start();
