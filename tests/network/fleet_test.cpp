@@ -21,7 +21,7 @@ std::string from_the_manual(const std::string& title, const Changes& changes = {
   REQUIRE_MESSAGE(start != std::string::npos, title);
   text = text.substr(start, text.find("```", start) - start);
   for (const auto& [from, to] : changes) {
-    REQUIRE_MESSAGE(contains(text, from), from);
+    if (!contains(text, from)) throw std::runtime_error("the manual no longer has " + from);
     for (auto at = text.find(from); at != std::string::npos; at = text.find(from, at + to.size())) {
       text.replace(at, from.size(), to);
     }

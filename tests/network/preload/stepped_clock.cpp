@@ -10,26 +10,26 @@
 
 extern "C" {
 
-int clock_gettime(clockid_t clock, timespec* now) noexcept {
-  const long result = syscall(SYS_clock_gettime, clock, now);
-  if (clock != CLOCK_REALTIME) return static_cast<int>(result);
+int clock_gettime(clockid_t clock_id, timespec* tp) noexcept {
+  const long result = syscall(SYS_clock_gettime, clock_id, tp);
+  if (clock_id != CLOCK_REALTIME) return static_cast<int>(result);
   const char* file = std::getenv("STEP_FILE");
   const char* seconds = std::getenv("STEP_SECONDS");
-  if (file && seconds && syscall(SYS_faccessat, AT_FDCWD, file, F_OK) == 0) now->tv_sec += std::atol(seconds);
+  if (file && seconds && syscall(SYS_faccessat, AT_FDCWD, file, F_OK) == 0) tp->tv_sec += std::atol(seconds);
   return static_cast<int>(result);
 }
 
-int gettimeofday(timeval* now, void*) noexcept {
+int gettimeofday(timeval* tv, void*) noexcept {
   timespec exact{};
   clock_gettime(CLOCK_REALTIME, &exact);
-  *now = {exact.tv_sec, exact.tv_nsec / 1000};
+  *tv = {exact.tv_sec, exact.tv_nsec / 1000};
   return 0;
 }
 
-time_t time(time_t* now) noexcept {
+time_t time(time_t* timer) noexcept {
   timespec exact{};
   clock_gettime(CLOCK_REALTIME, &exact);
-  if (now) *now = exact.tv_sec;
+  if (timer) *timer = exact.tv_sec;
   return exact.tv_sec;
 }
 }
