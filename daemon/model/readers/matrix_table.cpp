@@ -10,6 +10,7 @@
 #include "model/readers/matrix_outline.hpp"
 #include "model/readers/numeral.hpp"
 #include "model/readers/readers.hpp"
+#include "model/readers/tag_finder.hpp"
 
 namespace dord {
 namespace {
@@ -19,33 +20,12 @@ constexpr std::string_view say_header =
 constexpr std::string_view say_names =
     "say which with --name-column or --no-name-column ([model] name_column = true or false)";
 
-/// Tells tags such as 101, 102, 103 or 0, 1, 2 from coefficients, which repeat and have signs and decimals.
-class TagTest {
- public:
-  void see(std::string_view cell) {
-    const std::size_t point = cell.find('.');
-    if (cell.find_first_not_of('0', point + 1) == std::string_view::npos) cell = cell.substr(0, point);
-    possible_ = possible_ && is_digits(cell) && seen_.add(cell).second;
-    if (!possible_) return;
-    all_long_ &= cell.size() > 1;
-    if (seen_.size() == 1) return;
-    const std::string_view last = seen_[seen_.size() - 2];
-    rising_ &= std::pair(last.size(), last) < std::pair(cell.size(), cell);
-  }
-
-  /// Beside decimals, whole numbers need less to stand out.
-  bool looks_like_tags(bool beside_decimals) const {
-    if (!possible_ || seen_.size() < 2) return false;
-    return all_long_ || seen_.size() >= 5 ||
-           (rising_ && (seen_.size() >= 3 || seen_[1] == "2" || beside_decimals));
-  }
-
- private:
-  Names seen_;
-  bool possible_ = true;
-  bool all_long_ = true;
-  bool rising_ = true;
-};
+/// Such as 50%, 1.200,5 or [1, which is no number and yet no name either. 10FT101 is a name.
+bool is_spoilt_number(std::string_view cell) {
+  return starts_like_number(cell) && std::none_of(cell.begin(), cell.end(), [](char c) {
+           return (c >= 'A' && c <= 'Z') || (c >= 'a' && c <= 'z');
+         });
+}
 
 bool is_total(std::string_view name) {
   const std::string word = folded(name);
@@ -133,8 +113,8 @@ class MatrixTable {
   }
 
   void survey_first_column() {
-    TagTest all;
-    TagTest below_top;
+    TagFinder all;
+    TagFinder below_top;
     if (columns_[first_].words == 0 && rows_ <= limits::sensors) {
       int index = 0;
       for (Records rows(file_, outline_.separator); rows.next();) {
@@ -148,11 +128,11 @@ class MatrixTable {
   }
 
   bool top_row_is_tags() const {
-    TagTest test;
+    TagFinder tags;
     const bool corner = first_ < top_.size() && top_[first_].empty();
     for (std::size_t at = first_ + (name_column_ || corner ? 1 : 0); at < top_.size(); ++at)
-      test.see(top_[at]);
-    return test.looks_like_tags(decimals_ || corner);
+      tags.see(top_[at]);
+    return tags.looks_like_tags(decimals_ || corner);
   }
 
   /// An empty corner above names, or above tags and beside tags, is how pandas writes a matrix.
@@ -187,7 +167,8 @@ class MatrixTable {
     const bool headed = is_name_heading(heading(first_)) &&
                         (folded(heading(first_)) != "id" || first.words > 0 || first_column_is_tags_);
     if (!options_.name_column && !headed) {
-      if (name_column_ == first_ && (first.numbers > 0 || has_spoilt_number_on_top())) {
+      if (name_column_ == first_ &&
+          (first.numbers > 0 || (first_ < top_.size() && is_spoilt_number(top_[first_])))) {
         draft_.warn("assumptions", outline_.first_line,
                     "the first column was read as the sensors' names, though it could be coefficients",
                     say_names);
@@ -201,18 +182,16 @@ class MatrixTable {
       draft_.warn("assumptions", outline_.first_line,
                   "the first row was read as a sensor, though it looks like a header of tags", say_header);
     }
+    if (!options_.header && outline_.header_line != 0 && !read_numeral(outline_.header.back()) &&
+        is_spoilt_number(outline_.header.back())) {
+      draft_.warn("assumptions", outline_.header_line,
+                  "this row was read as the header, though it could be a sensor", say_header);
+    }
     if (outline_.doubtful_title != 0) {
       draft_.warn("assumptions", outline_.doubtful_title,
                   "this line was passed over as a title, though it holds numbers",
                   "start it with # if it is one, or else move it below the header");
     }
-  }
-
-  /// A first column of 50%, 1.200,5 or [1 holds no number, yet no names either. 10FT101 is a name.
-  bool has_spoilt_number_on_top() const {
-    const std::string_view cell = first_ < top_.size() ? std::string_view(top_[first_]) : "";
-    return starts_like_number(cell) &&
-           std::none_of(cell.begin(), cell.end(), [](char c) { return c >= 'A' && c <= 'Z'; });
   }
 
   void choose_variables() {
@@ -221,7 +200,7 @@ class MatrixTable {
       // Without a header, an empty column between others is a variable that no sensor sees.
       if (at == name_column_ || (columns_[at].is_empty() && outline_.header_line != 0 && heading(at).empty()))
         continue;
-      if (columns_[at].is_text() && (outline_.header_line != 0 || at + 1 == columns_.size()) && rows_ > 1) {
+      if (columns_[at].is_text() && outline_.header_line != 0 && rows_ > 1) {
         draft_.warn("columns of text", line,
                     fmt::format("column {} holds only text, and was left out",
                                 heading(at).empty() ? std::to_string(at + 1) : quote(heading(at))),
