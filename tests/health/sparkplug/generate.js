@@ -2,7 +2,6 @@
 //
 //   npm install --prefix /tmp/sparkplug sparkplug-payload@1.0.3
 //   NODE_PATH=/tmp/sparkplug/node_modules node generate.js > payloads.txt
-// @ts-check
 "use strict";
 
 const zlib = require("zlib");
