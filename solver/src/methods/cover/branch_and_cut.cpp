@@ -7,6 +7,8 @@ namespace {
 
 /// The paper's tolerance for a violated cut.
 constexpr double margin = 0.1;
+/// In the tree, reading more of the pool than this costs more than separating a cut anew.
+constexpr std::size_t recent_cuts = 200;
 
 /// Some bases of live elements. A cover meets each of them, so if no element is in more than m of k bases,
 /// it has at least k / m elements. Disjoint bases are the case m = 1.
@@ -121,7 +123,8 @@ int BranchAndCut::solve(std::span<const Fate> fates, std::vector<double>& failin
 }
 
 bool BranchAndCut::separate(std::span<const Fate> fates) {
-  if (cover_.recall_cuts(margin, task_.effort)) return true;
+  if (cover_.recall_cuts(margin, branching_ ? recent_cuts : cover_.pool().cuts().size(), task_.effort))
+    return true;
 
   // The greedy basis is the lightest, so if its cut holds, all basis cuts do.
   const std::span<const double> point = cover_.point();

@@ -3,6 +3,8 @@
 namespace cogirth::detail::methods {
 namespace {
 
+constexpr std::size_t most_recalled = 10;
+
 std::size_t bytes_of(const Cut& cut) {
   constexpr std::size_t bookkeeping = 96;  // of the list, the shared pointer and the allocator
   return sizeof(PooledCut) + bookkeeping + (cut.elements.capacity() + cut.doubled.capacity()) * sizeof(int);
@@ -20,9 +22,10 @@ void CutPool::add(std::shared_ptr<PooledCut> cut) {
 }
 
 std::vector<std::shared_ptr<PooledCut>> CutPool::violated(std::span<const double> x, double margin,
-                                                          std::size_t most, Effort& effort) {
+                                                          std::size_t recent, Effort& effort) {
   std::vector<std::shared_ptr<PooledCut>> found;
-  for (auto next = cuts_.begin(); next != cuts_.end() && found.size() < most;) {
+  for (auto next = cuts_.begin(); next != cuts_.end() && found.size() < most_recalled && recent > 0;
+       --recent) {
     const auto cut = next++;
     effort.spend(std::ssize((*cut)->elements));
     if ((*cut)->active || (*cut)->violation(x) <= margin) continue;

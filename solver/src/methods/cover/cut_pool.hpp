@@ -27,9 +27,10 @@ class CutPool {
   /// A full pool drops the cut that was violated longest ago.
   void add(std::shared_ptr<PooledCut> cut);
 
-  /// Up to `most` cuts that are not active and that `x` violates by more than `margin`.
-  std::vector<std::shared_ptr<PooledCut>> violated(std::span<const double> x, double margin, std::size_t most,
-                                                   Effort& effort);
+  /// A few of the `recent` most recently violated cuts that are not active, and that `x` violates by more
+  /// than `margin`.
+  std::vector<std::shared_ptr<PooledCut>> violated(std::span<const double> x, double margin,
+                                                   std::size_t recent, Effort& effort);
 
   const std::list<std::shared_ptr<PooledCut>>& cuts() const { return cuts_; }
   std::size_t bytes() const { return bytes_; }

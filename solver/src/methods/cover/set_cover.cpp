@@ -6,7 +6,6 @@ namespace cogirth::detail::methods {
 namespace {
 
 constexpr std::size_t most_cocircuits = 256;
-constexpr std::size_t most_recalled = 10;
 
 }  // namespace
 
@@ -47,8 +46,8 @@ std::shared_ptr<PooledCut> SetCover::keep_cut(Cut cut, Effort& effort) {
   return pooled;
 }
 
-bool SetCover::recall_cuts(double margin, Effort& effort) {
-  const std::vector<std::shared_ptr<PooledCut>> cuts = pool_.violated(point(), margin, most_recalled, effort);
+bool SetCover::recall_cuts(double margin, std::size_t recent, Effort& effort) {
+  const std::vector<std::shared_ptr<PooledCut>> cuts = pool_.violated(point(), margin, recent, effort);
   for (const auto& cut : cuts) activate(cut);
   return !cuts.empty();
 }

@@ -33,8 +33,9 @@ class SetCover {
   void activate(std::shared_ptr<PooledCut> cut);
   /// Counts a cut from an earlier solve in `effort`, once in each solve that rests on it.
   void rest_on(PooledCut& cut, Effort& effort) const;
-  /// Moves cuts that the point violates from the pool into the program. Returns whether there were any.
-  bool recall_cuts(double margin, Effort& effort);
+  /// Moves cuts that the point violates from the `recent` end of the pool into the program.
+  /// Returns whether there were any.
+  bool recall_cuts(double margin, std::size_t recent, Effort& effort);
   /// Keeps the program small. The pool still has the cuts.
   void drop_slack_rows();
   /// The basis cuts that the last bound rests on.

@@ -37,6 +37,7 @@ class Mip final : public Relaxation {
     std::vector<Root> roots;
     std::vector<double> failing(open_.size());
     for (int state = 0; state < program_.states() && !task_.goal.reached(); ++state) {
+      ++task_.effort.work.nodes;
       choose(state);
       solve(open_, failing);
       roots.push_back({program_.bound(), state});
