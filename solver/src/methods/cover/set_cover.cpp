@@ -65,10 +65,10 @@ void SetCover::activate(std::shared_ptr<PooledCut> cut) {
 }
 
 void SetCover::drop_slack_rows() {
-  const std::vector<int> dropped = program_.delete_slack_rows();
-  for (auto row = dropped.rbegin(); row != dropped.rend(); ++row) {
-    if (rows_[*row] != nullptr) rows_[*row]->active = false;
-    rows_.erase(rows_.begin() + *row);
+  for (std::vector<int> dropped = program_.delete_slack_rows(); !dropped.empty(); dropped.pop_back()) {
+    const auto row = rows_.begin() + dropped.back();
+    if (*row != nullptr) (*row)->active = false;
+    rows_.erase(row);
   }
 }
 

@@ -11,9 +11,13 @@ namespace {
 template <class Field>
 class LinearMatroid final : public Matroid {
  public:
-  LinearMatroid(const Field& field, const ModelData& model, Piece piece, MemoryBudget& memory, Effort& effort)
-      : field_(field), memory_(memory), claim_(memory), crowding_(piece.columns.size()) {
-    piece_ = std::move(piece);
+  LinearMatroid(const Field& field, const ModelData& model, Piece&& piece, MemoryBudget& memory,
+                Effort& effort)
+      : Matroid(std::move(piece)),
+        field_(field),
+        memory_(memory),
+        claim_(memory),
+        crowding_(piece_.columns.size()) {
     for (const auto* rows : {&piece_.sensors, &piece_.balances}) {
       for (const int row : *rows) {
         for (const Term& term : read_row(model, row, effort)) ++crowding_[term.index];

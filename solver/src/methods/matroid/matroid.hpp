@@ -74,6 +74,8 @@ class Matroid {
   std::vector<int> complete_cocircuit(Span& span, std::span<const int> order) const;
 
  protected:
+  explicit Matroid(Piece piece) : piece_(std::move(piece)) {}
+
   Piece piece_;
   int rank_ = 0;
 };
