@@ -47,21 +47,28 @@ class Case:
 
     @cached_property
     def outline(self) -> Outline:
-        with self.path.open(errors="replace") as file:
-            if self.path.suffix == ".toml":
-                return Outline("other", len(tomllib.loads(file.read())["sensors"]), [], [])
-            if self.path.suffix == ".mtx":
-                size = next(line for line in file if line.strip() and not line.startswith("%"))
-                rows, columns = map(int, size.split()[:2])
-                return Outline("market", rows, [str(row + 1) for row in range(rows)],
-                               [f"u{column + 1}" for column in range(columns)])
-            lines = file.read().splitlines()
-        table = csv.DictReader(lines)
-        if {"stream", "from", "to", "sensor"} <= set(table.fieldnames or ()):
-            streams = {row["sensor"]: row["stream"] for row in table if row["sensor"]}
-            return Outline("flowsheet", len(streams), list(streams), sorted(set(streams.values())))
-        ends_in_number = re.compile(r"(^|[,;\s])[-+]?[\d.][\d.eE/+-]*\s*$")
-        return Outline("other", sum(bool(ends_in_number.search(line)) for line in lines), [], [])
+        try:
+            return outline_of(self.path)
+        except (ValueError, KeyError, StopIteration, csv.Error):
+            return Outline("other", 0, [], [])  # dord may still read it, or will say what is wrong
+
+
+def outline_of(path: Path) -> Outline:
+    with path.open(errors="replace") as file:
+        if path.suffix == ".toml":
+            return Outline("other", len(tomllib.loads(file.read())["sensors"]), [], [])
+        if path.suffix == ".mtx":
+            size = next(line for line in file if line.strip() and not line.startswith("%"))
+            rows, columns = map(int, size.split()[:2])
+            return Outline("market", rows, [str(row + 1) for row in range(rows)],
+                           [f"u{column + 1}" for column in range(columns)])
+        lines = file.read().splitlines()
+    table = csv.DictReader(lines)
+    if {"stream", "from", "to", "sensor"} <= set(table.fieldnames or ()):
+        streams = {row["sensor"]: row["stream"] for row in table if row["sensor"]}
+        return Outline("flowsheet", len(streams), list(streams), sorted(set(streams.values())))
+    ends_in_number = re.compile(r"(^|[,;\s])[-+]?[\d.][\d.eE/+-]*\s*$")
+    return Outline("other", sum(bool(ends_in_number.search(line)) for line in lines), [], [])
 
 
 def cases_in(folder: Path) -> list[Case]:

@@ -20,7 +20,8 @@ def models(bench: Bench) -> Table:
     table = Table("Model", "Sensors", "DoR", "Cold, ms", "Warm mean, ms", "Warm 99%, ms", "Cold ÷ warm",
                   "Peak, MB")
     for case in [*map(bench.generated, REPLAYED | SOLVED), *bench.folder]:
-        table.add([case.name, f"{case.outline.sensors:,}"], cold_and_warm, bench, case)
+        table.add([case.name, f"{case.outline.sensors:,}" if case.outline.sensors else NOTHING],
+                  cold_and_warm, bench, case)
     return table
 
 
