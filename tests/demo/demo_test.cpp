@@ -104,7 +104,7 @@ TEST_CASE("the demo ends when its reader has gone") {
   const TempFolder folder;
   const Outcome piped = run({"bash", "-c", "exec \"$0\" demo --stay > >(read -r line)", DORD_BINARY},
                             {"TMPDIR=" + folder.path().string()});
-  CHECK(piped.status == 128 + SIGPIPE);
+  CHECK(piped.status == 1);  // As for any command that cannot write its output.
   CHECK(std::filesystem::is_empty(folder.path()));
 }
 
