@@ -129,7 +129,7 @@ Determined Solver::determined(int variable) {
 
 void Solver::forget() {
   state_->second_opinion.reset();
-  if (state_->engine) state_->engine->scopes().clear();
+  if (state_->engine) state_->engine->replace_scopes({});
 }
 
 std::size_t Solver::cache_bytes() const {

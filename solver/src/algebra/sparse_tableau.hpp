@@ -31,10 +31,10 @@ class SparseTableau final : public Tableau {
   }
 
   bool cut(int target, std::vector<int>& columns) override {
-    constexpr std::size_t nearby = 256;
+    constexpr std::size_t nearby = 64;
     spanner_.pivots.clear();
     int outcome = spanner_.resolve(target, nearby);
-    if (outcome == undecided && spanned_at_all(target)) outcome = spanner_.resolve(target);
+    if (outcome == undecided && reach_out(target)) outcome = spanner_.resolve(target);
     if (outcome != spanned) return false;
     columns.clear();
     for (const Term<Field>& term : overlay_.row(target)) {
@@ -116,14 +116,41 @@ class SparseTableau final : public Tableau {
     spanner_.pivots.clear();
   }
 
-  /// A cut may have half the plant behind it. Finding that out without tracking takes linear time.
-  bool spanned_at_all(int target) {
+  /// Half the plant may lie behind a cut, or between a target and the rows that span it, and tracking
+  /// all that would fill the tableau. So this eliminates without tracking, in linear time, and tells
+  /// whether the target is spanned. If so, it makes again just the pivots that led there.
+  bool reach_out(int target) {
+    spanner_.pivots.clear();
     overlay_.checkpoint();
     overlay_.tracking = false;
-    const bool result = spanner_.resolve(target) == spanned;
+    const bool is_spanned = spanner_.resolve(target) == spanned;
     overlay_.tracking = true;
     overlay_.undo();
-    return result;
+    if (!is_spanned) return false;
+    for (const int index : pivots_behind(target)) {
+      const auto [row, column] = spanner_.pivots[index];
+      if (find_term(overlay_.row(row), column) == nullptr) break;  // rounded away this time
+      overlay_.pivot(row, column);
+    }
+    return true;
+  }
+
+  /// Of the spanner's pivots, now undone: those on the target's columns, on their rows' columns, and so on.
+  std::vector<int> pivots_behind(int target) {
+    pivot_on_.resize(matrix_.columns(), -1);
+    for (int index = 0; index < std::ssize(spanner_.pivots); ++index)
+      pivot_on_[spanner_.pivots[index].column] = index;
+    std::vector<int> needed;
+    const auto follow = [&](int row) {
+      for (const Term<Field>& term : overlay_.row(row)) {
+        if (pivot_on_[term.column] >= 0) needed.push_back(std::exchange(pivot_on_[term.column], -1));
+      }
+    };
+    follow(target);
+    for (std::size_t next = 0; next < needed.size();) follow(spanner_.pivots[needed[next++]].row);
+    for (const auto& pivot : spanner_.pivots) pivot_on_[pivot.column] = -1;
+    std::sort(needed.begin(), needed.end());
+    return needed;
   }
 
   /// Pivots on every column that can be, and returns the others, which no usable row has any more.
@@ -186,7 +213,8 @@ class SparseTableau final : public Tableau {
   const Matrix& matrix_;
   Overlay<Field> overlay_;
   Spanner<Field> spanner_;
-  std::vector<Value> x_;  // zero between calls
+  std::vector<int> pivot_on_;  // by column; -1 between calls
+  std::vector<Value> x_;       // zero between calls
 };
 
 }  // namespace cogirth::detail

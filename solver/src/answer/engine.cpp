@@ -70,8 +70,11 @@ Scope& Engine::scope(Watch watch, Effort& effort) {
       throw Error(
           "the sensors determine nothing beyond what the balances do, so no failure can lose anything");
     }
+    other_bytes_ += scope->bytes();
     known = scopes_.emplace(std::move(key), std::move(scope)).first;
   }
+  other_bytes_ = cache_bytes() - known->second->bytes();
+  current_ = known->second.get();
   known->second->last_used = ++uses_;
   return *known->second;
 }
@@ -185,10 +188,19 @@ std::uint64_t Engine::plan_hash() {
 }
 
 std::size_t Engine::cache_bytes() const {
-  std::size_t total = 0;
-  for (const auto& [watch, scope] : scopes_)
-    total += sizeof(Scope) + 3 * watch.size() * sizeof(int) + scope->bytes();
-  return total;
+  return other_bytes_ + (current_ != nullptr ? current_->bytes() : 0);
+}
+
+void Engine::recount() {
+  current_ = nullptr;
+  other_bytes_ = 0;
+  for (const auto& [watch, scope] : scopes_) other_bytes_ += scope->bytes();
+}
+
+Engine::Scopes Engine::replace_scopes(Scopes scopes) {
+  scopes_.swap(scopes);
+  recount();
+  return scopes;
 }
 
 void Engine::trim(std::size_t bytes) {
@@ -204,10 +216,12 @@ void Engine::trim(std::size_t bytes) {
       total = total - held + other->ledger.bytes;
     }
     while (total > bytes && scope.witnesses.all().size() > 1) {
+      total -= scope.bytes();
       scope.witnesses.drop_oldest();
-      total = cache_bytes();
+      total += scope.bytes();
     }
     if (total > bytes) scopes_.erase(oldest);
+    recount();
   }
 }
 

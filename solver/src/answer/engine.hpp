@@ -59,10 +59,13 @@ class Engine {
 
   /// By watch, as it was asked but ascending.
   using Scopes = std::map<std::vector<int>, std::unique_ptr<Scope>>;
-  Scopes& scopes() { return scopes_; }
+  const Scopes& scopes() const { return scopes_; }
+  /// Returns the old ones.
+  Scopes replace_scopes(Scopes scopes);
 
  private:
   void reweigh(int sensor, int by);
+  void recount();
   std::vector<int> lightest_column() const;
 
   const ModelData& model_;
@@ -75,6 +78,9 @@ class Engine {
   bool sought_layout_ = false;
   std::optional<Layout> layout_;
   Scopes scopes_;
+  // Only the scope last asked for can grow, so the size of the cache takes no scan.
+  const Scope* current_ = nullptr;
+  std::size_t other_bytes_ = 0;
   std::uint64_t uses_ = 0;
   std::uint64_t seeds_ = 0;
 };

@@ -69,12 +69,18 @@ std::vector<int> RankTest::sensors_part(const NullSpace& space) const {
 std::optional<Witness> RankTest::witness_within(std::span<const int> elements, std::span<const int> targets,
                                                 Effort& effort) {
   const Effort::Insist insist(effort);
-  NullSpaceQuery query{weights_.now(), targets.empty() ? elements : targets, elements};
-  query.one_vector = true;
+  const std::span<const int> candidates = targets.empty() ? elements : targets;
+  NullSpaceQuery query{.weights = weights_.now(), .excluded = elements, .one_vector = true};
   // Close to the tolerance, two orders of elimination may disagree. The residuals have the last word.
   for (const double slack : {1.0, 10.0, 100.0}) {
     query.slack = slack;
-    const NullSpace space = tableau_->null_space(query, effort);
+    NullSpace space;
+    // Each candidate must be kept up to date, and in a minimal set any one will do.
+    for (const std::size_t count : {std::min<std::size_t>(1, candidates.size()), candidates.size()}) {
+      query.candidates = candidates.first(count);
+      space = tableau_->null_space(query, effort);
+      if (!space.essential.empty() || count == candidates.size()) break;
+    }
     if (!space.essential.empty() && confirmer_.confirms(space, targets, effort)) return sensors_part(space);
     if (model_.exact) break;
   }

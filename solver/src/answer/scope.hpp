@@ -71,7 +71,10 @@ struct Scope {
 
   std::uint64_t last_used = 0;
 
-  std::size_t bytes() const { return ledger.bytes + witnesses.bytes() + proofs.bytes(); }
+  std::size_t bytes() const {
+    return sizeof(Scope) + 3 * variables.size() * sizeof(int) + ledger.bytes + witnesses.bytes() +
+           proofs.bytes();
+  }
 };
 
 }  // namespace cogirth::detail

@@ -8,9 +8,9 @@ namespace {
 
 class CheckedBounds final : public Bounds {
  public:
-  CheckedBounds(Engine& engine, Witness first, int floor, Effort& effort)
-      : engine_(engine), effort_(effort), floor_(floor) {
-    adopt(std::move(first));
+  CheckedBounds(Engine& engine, Witnesses& witnesses, int floor, Effort& effort)
+      : engine_(engine), witnesses_(witnesses), effort_(effort), lower_(std::max(1, floor)) {
+    adopt_lightest();
   }
 
   int lower() const override { return lower_; }
@@ -34,15 +34,18 @@ class CheckedBounds final : public Bounds {
       if (count >= engine_.weights()[element]) elements.push_back(element);
     }
     std::optional<Witness> found = engine_.rank_test().witness_within(elements, {}, effort_);
-    if (found && engine_.weights().sum(*found) < upper()) adopt(std::move(*found));
+    if (found && engine_.weights().sum(*found) < upper()) {
+      witnesses_.add(std::move(*found));
+      adopt_lightest();
+    }
     return found.has_value();
   }
 
-  Answer answer() const { return engine_.answer(std::max(lower_, floor_), witness_, effort_); }
+  Answer answer() const { return engine_.answer(lower_, *witness_, effort_); }
 
  private:
-  void adopt(Witness found) {
-    witness_ = std::move(found);
+  void adopt_lightest() {
+    witness_ = witnesses_.lightest(engine_.weights());
     sensors_ = answer().weakest;
     if (sensors_.empty()) throw Borderline{};
     report();
@@ -53,10 +56,10 @@ class CheckedBounds final : public Bounds {
   }
 
   Engine& engine_;
+  Witnesses& witnesses_;
   Effort& effort_;
-  int floor_;
-  int lower_ = 1;
-  Witness witness_;
+  int lower_;
+  const Witness* witness_ = nullptr;
   std::vector<int> sensors_;
 };
 
@@ -64,7 +67,9 @@ class CheckedBounds final : public Bounds {
 
 Answer SecondOpinion::solve(Engine& engine, const Scope& scope, Effort& effort) {
   const int floor = earlier_.floor(engine.weights());
-  CheckedBounds bounds(engine, engine.first_witness(scope, effort), floor, effort);
+  if (witnesses_.all().empty()) witnesses_.add(engine.first_witness(scope, effort));
+  effort.work = {};  // report only the method's own
+  CheckedBounds bounds(engine, witnesses_, floor, effort);
   std::string warning;
   try {
     effort.check();

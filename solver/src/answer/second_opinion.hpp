@@ -17,12 +17,13 @@ class SecondOpinion {
   /// For the whole model, when it has lost nothing.
   Answer solve(Engine& engine, const Scope& scope, Effort& effort);
 
-  std::size_t cache_bytes() const { return method_->cache_bytes() + earlier_.bytes(); }
+  std::size_t cache_bytes() const { return method_->cache_bytes() + earlier_.bytes() + witnesses_.bytes(); }
 
  private:
   std::unique_ptr<PublishedMethod> method_;
-  /// The method's own earlier answers, which give a floor while it runs and if it is cut short.
+  /// From the method's own earlier answers.
   Proofs earlier_;
+  Witnesses witnesses_;
 };
 
 }  // namespace cogirth::detail

@@ -82,7 +82,7 @@ bool cache_fits(std::string_view bytes, std::uint64_t fingerprint) {
 }
 
 bool load_cache(Engine& engine, std::string_view bytes, Effort& effort) {
-  Engine::Scopes before = std::exchange(engine.scopes(), {});
+  Engine::Scopes before = engine.replace_scopes({});
   try {
     ByteReader in(bytes.substr(0, bytes.size() - checksum_size));
     in.number();
@@ -90,9 +90,9 @@ bool load_cache(Engine& engine, std::string_view bytes, Effort& effort) {
     load_scopes(engine, in, effort);
     return true;
   } catch (const Damaged&) {
-    engine.scopes() = std::move(before);
+    engine.replace_scopes(std::move(before));
   } catch (const Error&) {  // a watch that makes no sense
-    engine.scopes() = std::move(before);
+    engine.replace_scopes(std::move(before));
   }
   return false;
 }

@@ -70,7 +70,9 @@ std::unique_ptr<Prover> make_prover(const Task& task) {
     entries += matrix.pattern.length(row);
     cells += matrix.columns();
   }
-  if (2 * entries > cells && Kernel::always_fits(matrix)) return std::make_unique<Kernel>(task);
+  // A watch may be far easier than the matrix around it, which only its roots can tell.
+  if (task.targets.empty() && 2 * entries > cells && Kernel::always_fits(matrix))
+    return std::make_unique<Kernel>(task);
   return std::make_unique<Race>(task);
 }
 
