@@ -7,6 +7,7 @@ set(part_for_tables dord_model)
 set(part_for_equations dord_model)
 set(part_for_configuration dord_health)
 set(part_for_messages dord_health)
+set(part_for_solver test_oracle)
 
 if(DORD_FUZZ)
   add_custom_target(fuzz)
