@@ -32,9 +32,9 @@ TEST_CASE("a stream table reads the same however it was saved") {
            "stream from to sensor\nF1  A FT-1\nF1  A FT-2\nF2 A B \nF3 B  FT-3\n",
            "stream  from  to  sensor\nF1  -  A  FT-1\nF1  \"\"  A  FT-2\nF2  A  B  -\nF3  B  -  FT-3\n",
            "sep=:\nstream:from:to:sensor\nF1::A:FT-1\nF1::A:FT-2\nF2:A:B:\nF3:B::FT-3\n",
-           "\"Meters, rev 2\n# from, to\n,,,\n Sensor , TO,Note,From,\"Stream\",,\n"
-           "FT-1,A,\"a, \"\"b\"\"\nc\",,F1,,\n\n\"FT-2\" , A ,,,F1\u00a0\n# "
-           "spare\n,B,,A,F2\n,,,,\nFT-3,,,B,F3\n",
+           ("\"Meters, rev 2\n# from, to\n,,,\n Sensor , TO,Note,From,\"Stream\",,\n"
+            "FT-1,A,\"a, \"\"b\"\"\nc\",,F1,,\n\n\"FT-2\" , A ,,,F1\u00a0\n# "
+            "spare\n,B,,A,F2\n,,,,\nFT-3,,,B,F3\n"),
            "# stream,from,to,sensor\nF1,,A,FT-1\nF1,,A,FT-2\nF2,A,B,\nstream,from,to,sensor\nF3,B,,FT-3\n",
        }) {
     CAPTURE(text);
