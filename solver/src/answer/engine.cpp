@@ -108,12 +108,15 @@ Answer Engine::answer(int lower, const Witness& witness, const Effort& effort) c
   return result;
 }
 
-/// The live rows of the lightest column that no balance has, if there is such a column.
-std::vector<int> Engine::lightest_column() const {
-  const Pattern& by_column = whole_->matrix().by_column;
+/// The live rows of the lightest column that moves a target and that no balance has, if there is one.
+std::vector<int> Engine::lightest_column(const Scope& scope) const {
+  const Matrix& matrix = whole_->matrix();
+  const Pattern& by_column = matrix.by_column;
+  std::vector<int> columns = first_indices(scope.targets.empty() ? matrix.columns() : 0);
+  for (const int row : scope.targets) std::ranges::copy(matrix.pattern[row], std::back_inserter(columns));
   std::span<const int> best;
   int least = unfailing;
-  for (int column = 0; column < by_column.rows(); ++column) {
+  for (const int column : columns) {
     if (const int weight = weights_.sum(by_column[column]); weight < least) {
       least = weight;
       best = by_column[column];
@@ -126,9 +129,11 @@ std::vector<int> Engine::lightest_column() const {
 
 Witness Engine::first_witness(const Scope& scope, Effort& effort) {
   const Effort::Insist insist(effort);
+  if (const std::vector<int> column = lightest_column(scope); !column.empty()) {
+    if (auto witness = rank_test_.witness_within(column, scope.targets, effort)) return std::move(*witness);
+  }
   std::vector<int> starts = scope.targets;
   if (starts.empty()) {
-    if (auto witness = rank_test_.witness_within(lightest_column(), {}, effort)) return std::move(*witness);
     starts = first_indices(factored_.first_balance());
     std::erase_if(starts, [&](int element) { return weights_[element] == 0; });
     std::ranges::stable_sort(starts, {}, [&](int element) { return weights_[element]; });

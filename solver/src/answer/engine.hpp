@@ -66,7 +66,7 @@ class Engine {
  private:
   void reweigh(int sensor, int by);
   void recount();
-  std::vector<int> lightest_column() const;
+  std::vector<int> lightest_column(const Scope& scope) const;
 
   const ModelData& model_;
   const Options& options_;
