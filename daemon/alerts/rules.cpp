@@ -55,7 +55,13 @@ void AlertRules::observe(std::shared_ptr<const Outcome> outcome, std::span<const
     const std::optional<cogirth::Answer>& answer = finding.answer;
     const Level level = answer ? scope.level_at(answer->dor) : Level::unknown;
     Tracked& tracked = scopes_[index];
-    tracked.alarm.observe(level, answer && finding.searching && scope.level_at(answer->dor_max) != level,
+    tracked.ever_answered = tracked.ever_answered || answer;
+    // A watch's very first answer can be slow, and waiting for it is part of starting.
+    if (finding.searching && !tracked.ever_answered) {
+      tracked.alarm.suspend();
+      continue;
+    }
+    tracked.alarm.observe(level, finding.searching && (!answer || scope.level_at(answer->dor_max) != level),
                           now);
     note_cause(tracked, changes, answer ? std::optional(answer->dor) : std::nullopt);
   }

@@ -55,12 +55,13 @@ class AlertRules {
   struct Tracked {
     Alarm alarm;
     std::optional<int> dor;
+    bool ever_answered = false;
     /// The changes that have moved the DoR since the alarm was last at rest: whether each sensor is down.
     std::map<int, bool> cause;
   };
 
   void note_cause(Tracked& tracked, std::span<const HealthChange> changes, std::optional<int> dor) const;
-  Alert raise(std::size_t scope, Time now, WallTime wall_time);
+  Alert raise(std::size_t index, Time now, WallTime wall_time);
 
   std::shared_ptr<const Problem> problem_;
   Delays delays_;

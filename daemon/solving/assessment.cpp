@@ -10,8 +10,9 @@ namespace {
 
 using namespace std::chrono_literals;
 
-/// What all scopes share for their first answers, while any of them might be hard.
-constexpr Duration first_slice = 15ms;
+/// What the whole model gets for its first answer while watches wait, and what they then share for theirs.
+constexpr Duration first_slice = 10ms;
+constexpr Duration first_answers_patience = 200ms;
 
 /// The least DoR with a better level than `dor` has.
 std::optional<int> next_level_up(const Scope& scope, int dor) {
@@ -38,7 +39,7 @@ Assessment::Assessment(std::shared_ptr<const Problem> problem, Time deadline)
       deadline_(deadline),
       findings_(problem_->scopes.size()),
       floors_(findings_.size(), -1),
-      unanswered_(findings_.size()),
+      first_answers_due_(Clock::now() + first_answers_patience),
       unadvised_(findings_.size()),
       slice_(first_slice) {}
 
@@ -62,24 +63,35 @@ bool Assessment::failed() const {
   return std::ranges::any_of(findings_, [](const Finding& finding) { return !finding.error.empty(); });
 }
 
+bool Assessment::has_news(Time now) const {
+  return news_ && (answered_ == findings_.size() || (answered_ > 0 && now >= first_answers_due_));
+}
+
 std::vector<Finding> Assessment::take_news() {
   news_ = false;
-  return findings_;
+  std::vector<Finding> news = findings_;
+  for (std::size_t scope = answered_; scope < news.size(); ++scope) {
+    news[scope].error = "the solver has not yet come to this watch";
+  }
+  return news;
 }
 
 void Assessment::search(LiveModel& model, const GiveWay& give_way) {
-  if (unanswered_ > 0) first_round(model, give_way);
+  if (answered_ < findings_.size()) first_round(model, give_way);
+  if (answered_ < findings_.size()) return;
   while (searching() && !give_way(Clock::now())) later_round(model, give_way);
 }
 
+// The solver finds a first answer whatever its limits say, so only between scopes can this give way.
 void Assessment::first_round(LiveModel& model, const GiveWay& give_way) {
+  if (answered_ == 0) {
+    Turn turn(give_way, deadline_, findings_.size() == 1 ? Time::max() : Clock::now() + first_slice);
+    solve(model, 0, turn);
+  }
   Turn shared(give_way, deadline_, Clock::now() + first_slice);
-  while (unanswered_ > 1) solve(model, unanswered_ - 1, shared);
-  if (std::ranges::count(findings_, true, &Finding::searching) > 1) {
-    solve(model, 0, shared);
-  } else {
-    Turn alone(give_way, deadline_);
-    solve(model, 0, alone);
+  while (answered_ < findings_.size()) {
+    solve(model, answered_, shared);
+    if (const Time now = Clock::now(); now >= first_answers_due_ && give_way(now)) return;
   }
 }
 
@@ -140,12 +152,12 @@ void Assessment::merge(std::size_t scope, cogirth::Answer answer) {
   answer.dor = floors_[scope] = std::min(std::max(answer.dor, floors_[scope]), answer.dor_max);
   news_ = news_ || !known || known->dor != answer.dor || known->dor_max != answer.dor_max;
   known = std::move(answer);
-  unanswered_ = std::min(unanswered_, scope);
+  answered_ = std::max(answered_, scope + 1);
 }
 
 void Assessment::fail(std::size_t scope, const char* error) {
   findings_[scope] = {.error = std::string("the solver failed: ") + error, .searching = false};
-  unanswered_ = std::min(unanswered_, scope);
+  answered_ = std::max(answered_, scope + 1);
   news_ = true;
 }
 

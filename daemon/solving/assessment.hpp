@@ -20,7 +20,8 @@ class Assessment {
   /// most k, and a return never lowers it. This holds whichever method runs and whatever its cache kept.
   void inherit(const Assessment& earlier, std::span<const HealthChange> changes);
 
-  /// Works until no scope is searching or `give_way` says so. Even then, every scope has its finding.
+  /// Works until no scope is searching or `give_way` says so. Even then every scope gets an answer, unless
+  /// the watches are so slow to give their first that they would hold up news of the whole model.
   void search(LiveModel& model, const GiveWay& give_way);
 
   /// Once the search is over: works until every scope has advice or `give_way` says so.
@@ -31,8 +32,8 @@ class Assessment {
   /// Whether the solver failed on some scope.
   bool failed() const;
 
-  /// Whether every scope has a finding, and one of them has changed since `take_news`.
-  bool has_news() const { return news_ && unanswered_ == 0; }
+  /// Whether a finding has changed since `take_news`, and no first answer is worth waiting for.
+  bool has_news(Time now) const;
   std::vector<Finding> take_news();
 
   const std::vector<Finding>& findings() const { return findings_; }
@@ -50,9 +51,11 @@ class Assessment {
   std::vector<Finding> findings_;
   /// The DoR that each scope is proved to have at least.
   std::vector<int> floors_;
-  /// Scopes are taken last first, so that the whole model, usually the hardest, keeps no watch waiting.
-  /// These count the scopes that are still to get a first finding, a turn in this round, and advice.
-  std::size_t unanswered_;
+  /// First answers come in order, so this many scopes have one. The rest are waited for until then.
+  std::size_t answered_ = 0;
+  Time first_answers_due_;
+  /// Later turns and advice go last first, so that the whole model, usually the hardest, keeps no watch
+  /// waiting. These count the scopes that are still to get a turn in this round, and advice.
   std::size_t unserved_ = 0;
   std::size_t unadvised_;
   Duration slice_;

@@ -45,7 +45,7 @@ struct HealthChange {
 
 /// What is known of one scope under one state of health.
 struct Finding {
-  /// Absent if the solver failed, for the reason in `error`.
+  /// Absent, for the reason in `error`, if the solver failed or, while `searching`, has not got this far.
   std::optional<cogirth::Answer> answer;
   std::string error;
   /// The bounds may still close.

@@ -138,7 +138,7 @@ class Worker {
   }
 
   void post_news(Time now) {
-    if (!present_->has_news()) return;
+    if (!present_->has_news(now)) return;
     Outcome outcome{model_->problem(), version_, model_->failed(), present_->take_news()};
     mailbox_.post([&](Results& results) {
       results.outcome = std::move(outcome);
