@@ -50,6 +50,10 @@ void Outbox::sent(int id) {
   in_flight_.push_back(id);
 }
 
+bool Outbox::in_flight(int id) const {
+  return std::ranges::find(in_flight_, id) != in_flight_.end();
+}
+
 bool Outbox::acknowledge(int id) {
   const auto found = std::ranges::find(in_flight_, id);
   if (found == in_flight_.end()) return false;

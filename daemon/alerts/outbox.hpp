@@ -24,6 +24,7 @@ class Outbox {
   const Alert* next() const;
   /// Says that `next()` was published under this message id.
   void sent(int id);
+  bool in_flight(int id) const;
   /// Returns whether `id` was that of an alert.
   bool acknowledge(int id);
   /// The connection is gone: what was in flight must be sent again.

@@ -1,45 +1,51 @@
 #include "report/status.hpp"
 
+#include <algorithm>
+#include <span>
 #include <utility>
 
 #include "base/json_writer.hpp"
-#include "base/limits.hpp"
 #include "report/answer.hpp"
 
 namespace dord {
 namespace {
+
+std::span<const std::string> first(std::span<const std::string> names, std::size_t most) {
+  return names.first(std::min(most, names.size()));
+}
 
 ScopeStatus& scope_at(Status& status, std::size_t index) {
   return index == 0 ? status.model : status.watches[index - 1];
 }
 
 /// The same fields as an answer has, so that a consumer need not test for them, but no figure.
-void write_no_answer(JsonWriter& json, const Status& status, const ScopeStatus& scope) {
+void write_no_answer(JsonWriter& json, const Status& status, const ScopeStatus& scope,
+                     std::size_t most_names) {
   json.field("reason", status.reason);
   for (const char* key : {"dor", "dor_max", "exact", "observable", "rank", "full_rank", "ms", "work"}) {
     json.field(key, nullptr);
   }
   for (const char* key : {"weakest", "lost"}) json.key(key).begin_array().end_array();
-  write_names(json, "failed", status.plant->sensors, status.failed, limits::listed_names);
+  write_names(json, "failed", status.plant->sensors, status.failed, most_names);
   json.key("warnings").array(scope.warnings);
 }
 
-void write_scope(JsonWriter& json, const Status& status, const ScopeStatus& scope) {
+void write_scope(JsonWriter& json, const Status& status, const ScopeStatus& scope, std::size_t most_names) {
   json.field("level", name_of(scope.level));
   if (scope.level == Level::unknown) {
-    write_no_answer(json, status, scope);
+    write_no_answer(json, status, scope, most_names);
     return;
   }
   const AnswerReport report{scope.answer, status.failed, scope.warnings, scope.ms,
                             scope.advice ? &*scope.advice : nullptr};
-  write_answer(json, *status.plant, report, limits::listed_names);
+  write_answer(json, *status.plant, report, most_names);
 }
 
-void write_scopes(JsonWriter& json, const Status& status) {
-  write_scope(json, status, status.model);
+void write_scopes(JsonWriter& json, const Status& status, std::size_t most_names) {
+  write_scope(json, status, status.model, most_names);
   json.field("time", rfc3339(status.time)).key("watches").begin_object();
   for (const ScopeStatus& watch : status.watches) {
-    write_scope(json.key(watch.name).begin_object(), status, watch);
+    write_scope(json.key(watch.name).begin_object(), status, watch, most_names);
     json.end_object();
   }
   json.end_object();
@@ -78,22 +84,22 @@ Status status_of(const Outcome& outcome, WallTime time) {
   return status;
 }
 
-std::string status_json(const Status& status) {
+std::string status_json(const Status& status, std::size_t most_names) {
   JsonWriter json;
-  write_scopes(json.begin_object(), status);
+  write_scopes(json.begin_object(), status, most_names);
   json.field("searching", status.searching).field("stale", status.stale);
   json.key("sensors").begin_object().field("total", status.sensors.total).field("up", status.sensors.up);
   json.field("down", status.sensors.down).field("unknown", status.sensors.unknown).end_object();
   json.key("why").begin_object();
   for (const auto& [sensor, reason] : status.why) json.field(status.plant->sensors[sensor], reason);
   json.end_object();
-  write_names(json, "never_heard", status.plant->sensors, status.never_heard, limits::listed_names);
-  return json.key("not_in_model").array(status.not_in_model).end_object().take();
+  write_names(json, "never_heard", status.plant->sensors, status.never_heard, most_names);
+  return json.key("not_in_model").array(first(status.not_in_model, most_names)).end_object().take();
 }
 
 std::string what_if_json(const Status& status) {
   JsonWriter json;
-  write_scopes(json.begin_object(), status);
+  write_scopes(json.begin_object(), status, limits::listed_names);
   return json.end_object().take();
 }
 
@@ -101,12 +107,14 @@ std::string error_json(std::string_view error) {
   return JsonWriter().begin_object().field("error", error).end_object().take();
 }
 
-std::string alert_json(const Alert& alert) {
+std::string alert_json(const Alert& alert, std::size_t most_names) {
   JsonWriter json;
   json.begin_object().field("seq", alert.seq).field("time", rfc3339(alert.time)).field("scope", alert.scope);
   json.field("level", name_of(alert.level)).field("previous", name_of(alert.previous)).key("dor");
   alert.dor ? json.value(*alert.dor) : json.value(nullptr);
-  json.key("cause").array(alert.cause).key("weakest").array(alert.weakest).key("lost").array(alert.lost);
+  json.key("cause").array(first(alert.cause, most_names));
+  json.key("weakest").array(first(alert.weakest, most_names));
+  json.key("lost").array(first(alert.lost, most_names));
   return json.field("message", alert.message).field("dropped", alert.dropped).end_object().take();
 }
 

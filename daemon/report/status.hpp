@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "alerts/alert.hpp"
+#include "base/limits.hpp"
 #include "base/time.hpp"
 #include "cogirth/solver.hpp"
 #include "health/health.hpp"
@@ -78,8 +79,8 @@ struct SensorNote {
   std::string reason;
 };
 
-/// All that the HTTP server shows. Made after a status is published, at most ten times a second, and at
-/// least once a second for as long as the network thread runs.
+/// All that the HTTP server shows. Made after a status is published, at most twenty times a second, and every
+/// few seconds for as long as the network thread runs.
 struct Snapshot {
   Time taken;
   /// The daemon's configured name.
@@ -100,7 +101,7 @@ Status status_of(const Outcome& outcome, WallTime time);
 Status unknown_status(const Problem& problem, std::string reason, WallTime time);
 
 /// The payload of `status`. While the level is unknown, `dor` and its like are null, and `reason` says why.
-std::string status_json(const Status& status);
+std::string status_json(const Status& status, std::size_t most_names = limits::listed_names);
 
 /// The payload of `answer/<id>`: the answer, `level` and `watches`.
 std::string what_if_json(const Status& status);
@@ -109,6 +110,6 @@ std::string what_if_json(const Status& status);
 std::string error_json(std::string_view error);
 
 /// The payload of `alerts`.
-std::string alert_json(const Alert& alert);
+std::string alert_json(const Alert& alert, std::size_t most_names = limits::listed_names);
 
 }  // namespace dord

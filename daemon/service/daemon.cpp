@@ -91,6 +91,7 @@ class Daemon {
   void step_link(Time now) {
     for (const mqtt::Event& event : link_.step(now)) {
       std::visit([this, now](const auto& which) { this->handle(which, now); }, event);
+      display_.counters_changed(now);
     }
   }
 

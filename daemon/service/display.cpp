@@ -8,7 +8,7 @@
 namespace dord {
 namespace {
 
-constexpr Duration between_refreshes = std::chrono::milliseconds(100);
+constexpr Duration between_refreshes = std::chrono::milliseconds(50);
 
 std::string_view port_of(std::string_view address) {
   return address.substr(address.rfind(':') + 1);
@@ -41,7 +41,11 @@ void Display::listen(const std::string& address) {
     throw;
   }
   address_ = address;
-  outdated_ = true;
+  changed();
+}
+
+void Display::counters_changed(Time now) {
+  if (server_) due_ = std::min(due_, now + 4 * between_refreshes);
 }
 
 void Display::record(const Alert& alert) {
@@ -49,7 +53,7 @@ void Display::record(const Alert& alert) {
 }
 
 void Display::refresh(Snapshot snapshot, Monitor& monitor, Systemd& systemd) {
-  outdated_ = false;
+  due_ = Time::max();
   not_before_ = snapshot.taken + between_refreshes;
   systemd.show(monitor.status());
   if (!server_) return;

@@ -1,6 +1,7 @@
 // Keeps systemd's line of status and the HTTP server up to date, off the way from health to the broker.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <memory>
 #include <string>
@@ -20,8 +21,10 @@ class Display {
 
   void record(const Alert& alert);
 
-  void changed() { outdated_ = true; }
-  Time due() const { return outdated_ ? not_before_ : Time::max(); }
+  /// Asks for a refresh: as soon as may be, or at leisure, which keeps it out of a solve's way.
+  void changed() { due_ = std::min(due_, not_before_); }
+  void counters_changed(Time now);
+  Time due() const { return due_; }
 
   /// `snapshot` has the figures that only the daemon knows; the rest is taken from `monitor`.
   void refresh(Snapshot snapshot, Monitor& monitor, Systemd& systemd);
@@ -29,7 +32,7 @@ class Display {
  private:
   std::string address_;
   std::unique_ptr<HttpServer> server_;
-  bool outdated_ = true;
+  Time due_ = Time::min();
   Time not_before_ = Time::min();
 
   /// Finding these takes a scan of the sensors, which an idle daemon is spared.

@@ -3,11 +3,11 @@
 
 #include <cstddef>
 #include <deque>
-#include <optional>
 #include <string>
 #include <vector>
 
 #include "alerts/outbox.hpp"
+#include "base/limits.hpp"
 #include "base/log.hpp"
 #include "mqtt/client.hpp"
 #include "report/status.hpp"
@@ -37,11 +37,11 @@ class Publisher {
     std::string payload;
   };
 
-  std::optional<int> publish(mqtt::Client& client, const std::string& topic, const std::string& payload,
-                             mqtt::Delivery delivery);
-
   bool status_waits_ = false;
   bool online_waits_ = false;
+  /// Where lists stop, on this connection.
+  std::size_t status_names_ = limits::listed_names;
+  std::size_t alert_names_ = limits::listed_names;
   std::vector<int> statuses_in_flight_;
   Outbox outbox_;
   std::deque<Answer> answers_;

@@ -14,6 +14,9 @@ namespace {
 
 using namespace std::chrono_literals;
 
+/// Often enough for the HTTP server to tell that the daemon lives, and too seldom to cost anything.
+constexpr Duration slowest_beat = 4s;
+
 std::string status_line(const Status& status) {
   const ScopeStatus& model = status.model;
   if (model.level == Level::unknown) return "DoR unknown: " + printable(status.reason);
@@ -57,7 +60,7 @@ void Systemd::show(const Status& status) {
 }
 
 Duration Systemd::beat() const {
-  return watchdog_ == 0s ? Duration(1s) : std::clamp<Duration>(watchdog_ / 4, 1ms, 1s);
+  return watchdog_ == 0s ? slowest_beat : std::clamp<Duration>(watchdog_ / 4, 1ms, slowest_beat);
 }
 
 Duration Systemd::longest_silence() const {
