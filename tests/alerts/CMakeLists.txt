@@ -1,0 +1,1 @@
+dord_test(alerts dord_alerts)

@@ -1,0 +1,86 @@
+#include "alerts/outbox.hpp"
+
+#include <doctest/doctest.h>
+
+#include <map>
+#include <random>
+
+namespace dord {
+namespace {
+
+Alert numbered(std::uint64_t seq, const std::string& scope = "model") {
+  return {.seq = seq, .scope = scope};
+}
+
+TEST_CASE("an alert is kept until it is acknowledged, and sent again after an outage") {
+  Outbox outbox;
+  for (int seq = 1; seq <= 3; ++seq) {
+    outbox.push(numbered(seq));
+    REQUIRE(outbox.next()->seq == seq);
+    outbox.sent(100 + seq);
+  }
+  CHECK(outbox.next() == nullptr);
+  CHECK_FALSE(outbox.acknowledge(7));
+  CHECK(outbox.acknowledge(102));
+
+  outbox.rewind();
+  CHECK_FALSE(outbox.acknowledge(101));
+  CHECK(outbox.alerts() == std::deque{numbered(1), numbered(3)});
+  CHECK(outbox.next()->seq == 1);
+}
+
+TEST_CASE("large alerts fill the outbox by their size") {
+  Outbox outbox;
+  Alert large = numbered(1);
+  large.lost.assign(1000, std::string(100, 'x'));
+  for (; large.seq <= 200; ++large.seq) outbox.push(large);
+  CHECK(outbox.alerts().size() > 10);
+  CHECK(outbox.alerts().size() * 100'000 < Outbox::most_bytes);
+}
+
+TEST_CASE("through overflow and outages, alerts arrive in order, gaps are told, and so is each last word") {
+  std::mt19937 random(2);
+  Outbox outbox;
+  std::map<std::string, std::uint64_t> last_raised;
+  std::map<std::string, std::uint64_t> last_heard;
+  std::uint64_t raised = 0;
+  std::uint64_t heard = 0;
+  std::uint64_t dropped = 0;
+  std::uint64_t told_dropped = 0;
+  std::deque<Alert> wire;
+  const auto send = [&] {
+    for (const Alert* alert = outbox.next(); alert; alert = outbox.next()) {
+      wire.push_back(*alert);
+      outbox.sent(static_cast<int>(alert->seq));
+    }
+    REQUIRE(wire.size() <= Outbox::most_in_flight);
+  };
+  const auto deliver = [&] {
+    const Alert& alert = wire.front();
+    REQUIRE(alert.seq == heard + 1 + alert.dropped);
+    heard = last_heard[alert.scope] = alert.seq;
+    told_dropped += alert.dropped;
+    REQUIRE(outbox.acknowledge(static_cast<int>(alert.seq)));
+    wire.pop_front();
+  };
+
+  for (int step = 0; step < 6000; ++step) {
+    const std::string scope = step % 1500 == 700 ? "rare " + std::to_string(step) : "model";
+    last_raised[scope] = ++raised;
+    dropped += outbox.push(numbered(raised, scope));
+    REQUIRE(outbox.alerts().size() <= Outbox::most_alerts);
+    send();
+    if (random() % 10 == 0) deliver();
+    if (random() % 50 == 0) {
+      wire.clear();
+      outbox.rewind();
+    }
+  }
+  for (send(); !wire.empty(); send()) deliver();
+  CHECK(last_heard == last_raised);
+  CHECK(dropped > 4000);
+  CHECK(told_dropped == dropped);
+}
+
+}  // namespace
+}  // namespace dord

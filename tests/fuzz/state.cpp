@@ -1,0 +1,24 @@
+// The stored state. The input is tried as a body too, since no fuzzer gets past a checksum.
+#include <cstdint>
+
+#include "fuzz/reading.hpp"
+#include "report/status.hpp"
+#include "state/format.hpp"
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  using namespace dord;
+  const std::string_view bytes(reinterpret_cast<const char*>(data), size);
+  try {
+    fuzz::require(seal(FileKind::state, unseal(FileKind::state, bytes)) == bytes, "a file has one form");
+  } catch (const UnusableState&) {
+  }
+  try {
+    const StoredState state = decode_state(bytes);
+    fuzz::require(decode_state(encode(state)) == state, "a state survives being stored again");
+    for (const Alert& alert : state.undelivered) {
+      fuzz::require(Json::parse(alert_json(alert)).is_object(), "a stored alert can be published");
+    }
+  } catch (const UnusableState&) {
+  }
+  return 0;
+}

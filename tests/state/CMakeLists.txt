@@ -1,0 +1,1 @@
+dord_test(state dord_state LABELS threads)
