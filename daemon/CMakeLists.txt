@@ -7,6 +7,11 @@ pkg_check_modules(mosquitto REQUIRED IMPORTED_TARGET libmosquitto)
 pkg_check_modules(systemd REQUIRED IMPORTED_TARGET libsystemd)
 pkg_check_modules(microhttpd REQUIRED IMPORTED_TARGET libmicrohttpd)
 
+# Optimising instrumented code doubles the time of the build, and only the solver needs the speed.
+if(DORD_SANITIZE AND NOT DORD_FUZZ)
+  add_compile_options(-O0)
+endif()
+
 # Makes the folder `name` the library dord_<name>. A folder that needs more brings a part.cmake.
 function(dord_part name)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${name}/*.cpp)

@@ -136,9 +136,8 @@ Factored factor_in(const Field& field, const ModelData& model, const std::size_t
                    Effort& effort) {
   Factored factored;
   merge_parallel_sensors(field, model, factored);
-  std::vector<int> rows;
-  for (int element = 0; element < factored.first_balance(); ++element)
-    rows.push_back(factored.sensors_of[element][0]);
+  std::vector<int> rows = first_indices(factored.first_balance());
+  for (int& row : rows) row = factored.sensors_of[row][0];
   for (int row = model.sensors; row < model.rows(); ++row) rows.push_back(row);
   std::unique_ptr<Matrix> matrix = ordered_matrix(field, model, rows, factored.weights);
   // A dense matrix has nothing to lose by a change of coordinates, and much to gain: a computed null

@@ -82,7 +82,7 @@ class Overlay {
   }
 
   void set_role(int index, Role role) {
-    trail_.push_back({Change::role, index, static_cast<int>(rows_[index].role)});
+    trail_.push_back({Change::new_role, index, static_cast<int>(rows_[index].role)});
     rows_[index].role = role;
   }
   void strike(int column) { occupy(column, struck); }
@@ -143,7 +143,7 @@ class Overlay {
     Role role = Role::usual;
   };
   struct Change {
-    enum Kind { buffer, role, occupant, fill, first_filled, new_row } kind;
+    enum Kind { buffer, new_role, occupant, fill, first_filled, new_row } kind;
     int index;
     int before;
   };
@@ -185,7 +185,7 @@ class Overlay {
       case Change::buffer:
         rows_[change.index].buffer = change.before;
         break;
-      case Change::role:
+      case Change::new_role:
         rows_[change.index].role = static_cast<Role>(change.before);
         break;
       case Change::occupant:
