@@ -207,11 +207,11 @@ TEST_CASE_FIXTURE(Works, "a search that would take years holds up no health, wat
        .model_file = "model.toml",
        .tables = all_up + "[solver]\ntime_limit_s = 3600\n[[watch]]\nname = 'pipe'\nvariables = ['u21']"});
   const int proved =
-      status({{"dor_max", 40}, {"searching", true}, {"watches", {{"pipe", {{"dor_max", 49}}}}}})["dor"];
+      status({{"dor_max", 40}, {"searching", true}, {"watches", {{"pipe", {{"dor", 49}}}}}})["dor"];
   say("1", false);
   CHECK(status({{"failed", {"1"}}})["dor"] >= proved - 1);
   say("61", false);
-  status({{"dor_max", 39}, {"searching", true}, {"watches", {{"pipe", {{"dor_max", 48}}}}}});
+  status({{"dor_max", 39}, {"searching", true}, {"watches", {{"pipe", {{"dor", 48}}}}}});
 
   constexpr int questions = 3 * limits::waiting_questions;
   for (int question = 0; question < questions; ++question) plant.post("dor/test/ask/q", R"({"down":["2"]})");
