@@ -115,28 +115,6 @@ TEST_CASE("a flowsheet with long unmetered runs has the DoR of its lightest loop
   }
 }
 
-TEST_CASE("a failure far from a root reaches the proofs that rest on it") {
-  for (int seed = 0; seed < 6; ++seed) {
-    Random random(seed);
-    Flowsheet plant{24};
-    for (int unit = 0; unit < plant.units; ++unit) {
-      plant.add(unit, (unit + 1) % plant.units, 1);
-      if (unit % 2 == 0) plant.add(unit, (unit + 7) % plant.units, 1);
-    }
-    const cogirth::Model model = plant.model();
-    for (int sensor = 0; sensor < model.sensors(); sensor += 2) {
-      cogirth::Solver solver(model);
-      solver.solve();
-      solver.set_down(sensor);
-      solver.set_down(random.between(0, model.sensors() - 1));
-      int lightest = 1000;
-      for (const int stream : plant.stream_of)
-        lightest = std::min(lightest, plant.lightest_loop(stream, solver));
-      REQUIRE(solver.solve().dor == lightest - 1);
-    }
-  }
-}
-
 TEST_CASE("every meter of a long pipeline must fail before its flow is lost") {
   Flowsheet plant{3000};
   for (int unit = 0; unit < plant.units; ++unit) plant.add(unit, (unit + 1) % plant.units, 1);

@@ -13,8 +13,8 @@ using namespace cogirth::detail;
 namespace {
 
 struct Bench {
-  explicit Bench(Case& test)
-      : model(test.either_kind()),
+  explicit Bench(cogirth::Model given)
+      : model(std::move(given)),
         down(model.sensors()),
         engine(Access::data(model), options, down, 0, effort) {}
 
@@ -47,7 +47,7 @@ void check_prover(Make make) {
   for (int seed = 0; seed < 600; ++seed) {
     Case test(seed, 13);
     INFO("seed ", seed, test.model.text());
-    Bench bench(test);
+    Bench bench(test.either_kind());
     const Set watch = seed % 3 == 0 ? test.random_watch() : 0;
     Scope& scope = bench.engine.scope(members_of(watch), bench.effort);
     scope.prover = make(bench.engine.task(scope));
@@ -77,6 +77,32 @@ TEST_CASE("the roots and their cut cache agree with brute force") {
   check_prover(make_roots);
 }
 
+TEST_CASE("among many roots, a failure reaches the floors that rest on it, even if the cache was full") {
+  for (int seed = 0; seed < 300; ++seed) {
+    Case test(seed, seed % 2 == 0 ? Shape::flowsheet : Shape::network, 12);
+    INFO("seed ", seed, test.model.text());
+    // Variables that stand apart and are too well measured to matter, so that the roots need their index.
+    SmallModel padded = test.model;
+    padded.variables += 20;
+    for (auto* rows : {&padded.sensors, &padded.balances}) {
+      for (Row& row : *rows) row.resize(padded.variables);
+    }
+    for (int extra = 0; extra < 20 * 13; ++extra) {
+      padded.sensors.emplace_back(padded.variables)[test.model.variables + extra % 20] = 1;
+    }
+    Bench bench(padded.exact());
+    if (seed % 3 == 0) bench.options.cache_bytes = 0;
+    Scope& scope = bench.engine.scope({}, bench.effort);
+    scope.prover = make_roots(bench.engine.task(scope));
+    for (int event = 0; event < 10; ++event) {
+      const int dor = test.truth.dor(test.down);
+      REQUIRE(bench.engine.prover(scope).floor() <= dor + 1);
+      REQUIRE(answer_for(bench.engine, scope, bench.effort, deepen).dor == dor);
+      test.change_health(bench.engine);
+    }
+  }
+}
+
 TEST_CASE("the dense kernel agrees with brute force") {
   check_prover([](const Task& task) { return std::make_unique<Kernel>(task); });
 }
@@ -87,7 +113,7 @@ TEST_CASE("the block search agrees with brute force, on found borders and on arb
     Case test(seed, seed % 4 == 0 ? Shape::sparse : Shape::bordered, 14);
     INFO("seed ", seed, test.model.text());
     std::optional<Layout> arbitrary;
-    Bench bench(test);
+    Bench bench(test.either_kind());
     const Set watch = seed % 3 == 0 ? test.random_watch() : 0;
     Scope& scope = bench.engine.scope(members_of(watch), bench.effort);
     const Task task = bench.engine.task(scope);
@@ -109,7 +135,7 @@ TEST_CASE("disjoint bases bound the cogirth, and random bases lead to a smallest
   for (int seed = 0; seed < 500; ++seed) {
     Case test(seed, 11);
     INFO("seed ", seed, test.model.text());
-    Bench bench(test);
+    Bench bench(test.either_kind());
     test.change_health(bench.engine);
     const Set watch = seed % 3 == 0 ? test.random_watch() : 0;
     const Scope& scope = bench.engine.scope(members_of(watch), bench.effort);
