@@ -1,5 +1,6 @@
 // The solver thread and its assessments, against brute force and on a model that is too hard.
 #include <doctest/doctest.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <semaphore>
@@ -76,8 +77,7 @@ struct SmallPlant {
   Setup setup() const {
     std::string watches;
     for (const int variable : oracle::members_of(truth.lost(truth.all()))) {
-      const std::string name = "'u" + std::to_string(variable + 1) + "'";
-      watches += "[[watch]]\nname = " + name + "\nvariables = [" + name + "]\n";
+      watches += fmt::format("[[watch]]\nname = 'u{0}'\nvariables = ['u{0}']\n", variable + 1);
     }
     Setup setup = setup_of(test::as_equations(model), watches);
     // The file's order of names is the model's only while they sort alike.
