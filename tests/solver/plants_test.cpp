@@ -68,6 +68,7 @@ SmallModel blocks(Random& random, const std::vector<std::pair<int, int>>& sizes,
                   const std::vector<std::vector<int>>& border) {
   SmallModel model;
   std::vector<int> starts;
+  starts.reserve(sizes.size());
   for (const auto& size : sizes)
     starts.push_back(std::exchange(model.variables, model.variables + size.second));
   for (std::size_t block = 0; block < sizes.size(); ++block) {
