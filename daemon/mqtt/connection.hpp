@@ -51,7 +51,8 @@ class Connection {
  private:
   void configure();
   void set_callbacks();
-  void read(short revents);
+  void read(short revents, Time now);
+  void pause_in_a_flood(Time now);
   void keep_alive(Time now);
   void subscribe_next();
   bool has_decrypted_input() const;
@@ -78,6 +79,9 @@ class Connection {
 
   std::vector<Event> events_;
   std::size_t batch_bytes_ = 0;
+  Time window_began_ = Time::min();
+  int packets_in_window_ = 0;
+  bool flooded_ = false;
   /// The size of each, by id.
   std::map<int, std::size_t> unacknowledged_;
   std::size_t unacknowledged_bytes_ = 0;
