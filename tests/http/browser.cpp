@@ -8,8 +8,8 @@
 
 #include "base/json_writer.hpp"
 #include "demo/private_broker.hpp"
-#include "http/web_client.hpp"
 #include "support/run.hpp"
+#include "support/web_client.hpp"
 
 namespace dord::test {
 namespace {

@@ -6,10 +6,10 @@
 #include "http/browser.hpp"
 #include "http/samples.hpp"
 #include "http/server.hpp"
-#include "http/web_client.hpp"
 #include "mqtt/blocking_client.hpp"
 #include "support/daemon.hpp"
 #include "support/run.hpp"
+#include "support/web_client.hpp"
 
 namespace dord::test {
 namespace {

@@ -3,10 +3,10 @@
 #include <csignal>
 
 #include "http/browser.hpp"
-#include "http/web_client.hpp"
 #include "input/text_file.hpp"
 #include "support/daemon.hpp"
 #include "support/run.hpp"
+#include "support/web_client.hpp"
 
 namespace dord::test {
 

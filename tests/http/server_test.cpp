@@ -11,10 +11,10 @@
 #include "demo/private_broker.hpp"
 #include "http/connection_limits.hpp"
 #include "http/samples.hpp"
-#include "http/web_client.hpp"
 #include "mqtt/blocking_client.hpp"
 #include "support/daemon.hpp"
 #include "support/run.hpp"
+#include "support/web_client.hpp"
 
 namespace dord::test {
 namespace {

@@ -4,7 +4,7 @@
 #include <fstream>
 #include <sstream>
 
-#include "network/certificates.hpp"
+#include "support/certificates.hpp"
 #include "support/plant.hpp"
 
 namespace dord::test {

@@ -5,7 +5,7 @@
 #include <cstdlib>
 #include <fstream>
 
-#include "network/certificates.hpp"
+#include "support/certificates.hpp"
 #include "support/plant.hpp"
 
 namespace dord::test {

@@ -3,9 +3,9 @@
 
 #include "base/error.hpp"
 #include "demo/private_broker.hpp"
-#include "network/certificates.hpp"
 #include "network/driver.hpp"
 #include "network/stand_in.hpp"
+#include "support/certificates.hpp"
 
 namespace dord::test {
 namespace {

@@ -5,11 +5,11 @@
 #include <fstream>
 #include <sstream>
 
-#include "http/web_client.hpp"
-#include "network/certificates.hpp"
 #include "release/fields.hpp"
+#include "support/certificates.hpp"
 #include "support/recorder.hpp"
 #include "support/run.hpp"
+#include "support/web_client.hpp"
 
 namespace dord::test::release {
 namespace {

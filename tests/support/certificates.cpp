@@ -1,4 +1,4 @@
-#include "network/certificates.hpp"
+#include "support/certificates.hpp"
 
 #include <doctest/doctest.h>
 

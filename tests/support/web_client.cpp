@@ -1,4 +1,4 @@
-#include "http/web_client.hpp"
+#include "support/web_client.hpp"
 
 #include <arpa/inet.h>
 #include <fmt/core.h>
