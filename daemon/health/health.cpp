@@ -66,7 +66,7 @@ void Health::dispatch(health::SourceMessage message) {
     for (const int index : matches) sources_[index].receive({.topic = message.topic, .now = message.now});
   }
   if (message.order == health::Order::repeated) {
-    replays_.record(message, health::Relevance::none);
+    replays_.record(message, {});
     return;
   }
   context_->diagnostics.count_message();
@@ -77,11 +77,11 @@ void Health::dispatch(health::SourceMessage message) {
     message.has_own_entry |=
         source.config().topic == message.topic || (has_devices && source.knows_name_in(message.topic));
   }
-  health::Relevance relevance = health::Relevance::none;
-  for (const int index : matches) relevance = std::max(relevance, sources_[index].receive(message));
+  health::Effect effect;
+  for (const int index : matches) effect.add(sources_[index].receive(message));
   // Sparkplug retains nothing, and has a count of its own to show that a message was dropped.
   const bool may_be_retained = sources_[matches.front()].config().format != Format::sparkplug;
-  wants_replay_ |= replays_.record(message, relevance) && may_be_retained;
+  wants_replay_ |= replays_.record(message, effect) && may_be_retained;
   if (message.retained) replay_goes_on(message.now);
   settle(message.now);
 }
@@ -98,16 +98,16 @@ void Health::settle(Time now) {
       context_->plant->components(), table.never_heard(limits::listed_names), table.never_heard_count());
 }
 
-void Health::for_each_source(std::string_view key, const std::function<void(Source&)>& visit) {
-  const auto [first, last] = by_key_.equal_range(key);
-  for (auto entry = first; entry != last; ++entry) visit(*entry->second);
-}
-
-/// A key changes when a second entry on the same input comes, goes or is tuned. What was down must stay so.
-void Health::for_each_successor(std::string_view key, const std::function<void(Source&)>& visit) {
-  if (by_key_.contains(key)) return;
+/// A key changes when a second entry on the same input comes, goes or is tuned, and a sensor may be moved
+/// from one of them to the other. What was down must stay so.
+template <class Stored>
+void Health::restore_to_its_source(const Stored& stored) {
+  bool taken = false;
+  const auto [first, last] = by_key_.equal_range(stored.source);
+  for (auto entry = first; entry != last; ++entry) taken |= entry->second->restore(stored);
+  if (taken) return;
   for (Source& source : sources_) {
-    if (source.has_input_of(key)) visit(source);
+    if (source.has_input_of(stored.source)) source.restore(stored);
   }
 }
 
@@ -124,10 +124,10 @@ void Health::migrate_from(Health& before, Time now) {
   context_->diagnostics = std::move(before.context_->diagnostics);
   context_->rebirths = std::move(before.context_->rebirths);
   context_->timeouts.hold_like(before.context_->timeouts);
-  for (Source& old : before.sources_)
-    for_each_source(old.key(), [&](Source& source) { source.migrate_from(old, now); });
-  for (const Source& old : before.sources_)
-    for_each_successor(old.key(), [&](Source& source) { source.take_downs_from(old, now); });
+  std::map<std::string_view, std::pair<std::vector<Source*>, std::vector<Source*>>> by_input;
+  for (Source& old : before.sources_) by_input[old.input()].first.push_back(&old);
+  for (Source& source : sources_) by_input[source.input()].second.push_back(&source);
+  for (const auto& [input, sources] : by_input) Source::migrate(sources.first, sources.second, now);
   context_->diagnostics.forget_names([this](std::string_view name) {
     return std::ranges::any_of(sources_, [name](const Source& source) { return source.knows(name); });
   });
@@ -270,14 +270,8 @@ std::vector<KnownNode> Health::known_nodes() const {
 }
 
 void Health::restore(const std::vector<KnownDown>& downs, const std::vector<KnownNode>& nodes) {
-  for (const KnownDown& down : downs) {
-    const auto restore_down = [&down](Source& source) { source.restore(down); };
-    for_each_source(down.source, restore_down);
-    for_each_successor(down.source, restore_down);
-  }
-  for (const KnownNode& node : nodes) {
-    for_each_source(node.source, [&node](Source& source) { source.restore(node); });
-  }
+  for (const KnownDown& down : downs) restore_to_its_source(down);
+  for (const KnownNode& node : nodes) restore_to_its_source(node);
 }
 
 bool Health::reload(const LoadedConfig& loaded, Time now) {

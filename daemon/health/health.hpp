@@ -5,7 +5,6 @@
 #include <cstddef>
 #include <cstdint>
 #include <deque>
-#include <functional>
 #include <map>
 #include <memory>
 #include <optional>
@@ -128,8 +127,8 @@ class Health {
   void dispatch(health::SourceMessage message);
   void replay_goes_on(Time now);
   void settle(Time now);
-  void for_each_source(std::string_view key, const std::function<void(health::Source&)>& visit);
-  void for_each_successor(std::string_view key, const std::function<void(health::Source&)>& visit);
+  template <class Stored>
+  void restore_to_its_source(const Stored& stored);
   bool same_sources(const Health& other) const;
   void migrate_from(Health& before, Time now);
   void await_newly_unknown(const Health& before);

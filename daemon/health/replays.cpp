@@ -36,10 +36,12 @@ bool Replays::survived_clearing(const SourceMessage& replay) const {
   return found != topics_.end() && found->second.cleared && !replay.empty();
 }
 
-bool Replays::record(const SourceMessage& message, Relevance relevance) {
-  if (!message.retained && message.now - std::exchange(last_live_, message.now) >= end_of_burst &&
-      !recoveries_.empty())
-    recoveries_.clear();
+bool Replays::record(const SourceMessage& message, const Effect& effect) {
+  if (!message.retained) {
+    if (message.now - last_live_ >= end_of_burst && !recoveries_.empty()) recoveries_.clear();
+    last_live_ = message.now;
+  }
+  const Relevance relevance = effect.relevance;
   const std::size_t name = hash_of(message.topic);
   const std::size_t room = relevance == Relevance::none ? max_topics_ / 2 : max_topics_;
   if (topics_.size() >= room && !topics_.contains(name)) return false;
@@ -71,15 +73,15 @@ bool Replays::record(const SourceMessage& message, Relevance relevance) {
   topic.newest = payload;
   const bool turned = std::exchange(topic.newest_is_bad, bad) != bad;
   if (relevance == Relevance::none) return false;
-  if (turned && !bad) recoveries_[name] = Time::max();
-  return added || message.clears || was_cleared || turned;
+  if ((turned && !bad) || effect.any_recovered) recoveries_[name] = Time::max();
+  return added || message.clears || was_cleared || turned || effect.any_recovered || effect.any_failed;
 }
 
 void Replays::lagging(Time now) {
   for (const auto& [name, replayed_at] : std::exchange(recoveries_, {})) {
     Topic& topic = topics_.at(name);
     // The answer that shows the backlog may bring the replay with it, which is then no proof.
-    if (replayed_at < now || topic.newest_is_bad) continue;
+    if (replayed_at < now) continue;
     topic.replayed = topic.newest;
     topic.bad_news = {};
     topic.live_since_replay = true;

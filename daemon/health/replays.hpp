@@ -5,6 +5,7 @@
 // retained. A live message does not show whether it was retained, so replays are compared by content.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <unordered_map>
@@ -16,6 +17,20 @@ namespace dord::health {
 
 /// What a message said of the sensors, in order from least to most important.
 enum class Relevance : std::uint8_t { none, good_news, bad_news };
+
+/// What a message did to the sensors. On a topic that several share, one can recover or fail while another
+/// keeps the message as a whole bad.
+struct Effect {
+  Relevance relevance = Relevance::none;
+  bool any_recovered = false;
+  bool any_failed = false;
+
+  void add(const Effect& other) {
+    relevance = std::max(relevance, other.relevance);
+    any_recovered |= other.any_recovered;
+    any_failed |= other.any_failed;
+  }
+};
 
 class Replays {
  public:
@@ -32,9 +47,9 @@ class Replays {
 
   /// Call it for every message, live or retained. Returns whether a replay of the topic is wanted soon:
   /// to learn whether it is a retained one, or which of two messages the broker has kept.
-  bool record(const SourceMessage& message, Relevance relevance);
+  bool record(const SourceMessage& message, const Effect& effect);
 
-  /// The broker may have dropped messages from the burst that has just come. Where that burst turned a topic
+  /// The broker may have dropped messages from the burst that has just come. Where that burst turned a sensor
   /// good, a replay of the bad news before it cannot be told from a new failure, and is taken for one.
   void lagging(Time now);
 
@@ -65,8 +80,8 @@ class Replays {
   std::size_t max_topics_;
   /// By the hash of the name.
   std::unordered_map<std::size_t, Topic> topics_;
-  /// The topics that have turned good since live messages last paused, and when each was first replayed
-  /// after.
+  /// The topics on which a sensor has turned good since live messages last paused, and when each was first
+  /// replayed after.
   std::unordered_map<std::size_t, Time> recoveries_;
   Time last_live_;
 };

@@ -64,8 +64,8 @@ void Source::add_listed_rows() {
   }
 }
 
-Relevance Source::receive(const SourceMessage& message) {
-  relevance_ = Relevance::none;
+Effect Source::receive(const SourceMessage& message) {
+  effect_ = {};
   message_ = message;
   if (config_.payload_names_sensors() && config_.format != Format::sparkplug) {
     topic_hash_ = static_cast<std::uint32_t>(hash_of(message.topic)) | 1;
@@ -73,10 +73,10 @@ Relevance Source::receive(const SourceMessage& message) {
   // What a device outside the model publishes need not be readable.
   if (name_level_ && !knows_name_in(message.topic)) {
     if (!message.empty() && !message.has_own_entry) report_stranger(name_in_topic(message.topic));
-    return Relevance::none;
+    return {};
   }
   decoder_->decode(message, *this);
-  return relevance_;
+  return effect_;
 }
 
 /// For a name in the topic that this source does not know.

@@ -6,6 +6,7 @@
 #include <memory>
 #include <optional>
 #include <set>
+#include <span>
 #include <string>
 #include <string_view>
 #include <unordered_map>
@@ -30,12 +31,15 @@ struct SourceContext {
   std::vector<std::string> rebirths;
 };
 
+/// See `source_keys`.
+std::string input_key(const SourceConfig& source);
+
 class Source final : private ReportSink {
  public:
   /// `context` must outlive it. `key` is that of KnownDown.
   Source(SourceConfig config, std::string key, int index, SourceContext& context);
 
-  Relevance receive(const SourceMessage& message);
+  Effect receive(const SourceMessage& message);
 
   /// Starts the timers of the expected sensors.
   void subscribed(Time now);
@@ -49,6 +53,10 @@ class Source final : private ReportSink {
 
   const SourceConfig& config() const override { return config_; }
   const std::string& key() const { return key_; }
+  /// The part of the key that says which messages it reads, and where in them.
+  const std::string& input() const { return input_; }
+  /// Whether a source with that key read the same messages, perhaps with other settings.
+  bool has_input_of(std::string_view key) const;
   bool knows(std::string_view name) const override { return subject_named(name).has_value(); }
   /// For a topic that matches: whether it has a level with a name that this source knows.
   bool knows_name_in(std::string_view topic) const { return name_level_ && knows(name_in_topic(topic)); }
@@ -58,16 +66,14 @@ class Source final : private ReportSink {
   std::string explain(const SourceState& row) const;
 
   void list_downs(std::vector<KnownDown>& downs) const;
-  void restore(const KnownDown& down);
+  /// Returns false if this source does not speak for that sensor.
+  bool restore(const KnownDown& down);
   void list_nodes(std::vector<KnownNode>& nodes) const;
-  void restore(const KnownNode& node) { decoder_->restore(node); }
+  bool restore(const KnownNode& node);
 
-  /// For a reload: takes over the rows of a source with the same key, and what its decoder remembers.
-  void migrate_from(Source& before, Time now);
-  /// Whether a source with that key read the same messages, perhaps with other settings.
-  bool has_input_of(std::string_view key) const;
-  /// From such a source only bad news is taken over.
-  void take_downs_from(const Source& before, Time now) { carry_rows(before, true, now); }
+  /// For a reload: `after` takes over the rows of `before`, and what its decoders remember. All of them have
+  /// one input.
+  static void migrate(std::span<Source* const> before, std::span<Source* const> after, Time now);
 
  private:
   static constexpr const char* silence = "silent for longer than its timeout";
@@ -107,7 +113,10 @@ class Source final : private ReportSink {
   std::string_view name_in_topic(std::string_view topic) const;
   void report_stranger(std::string_view name);
 
-  void carry_rows(const Source& before, bool only_downs, Time now);
+  void inherit(std::span<Source* const> before, const std::string& decoding, Time now);
+  /// Leaves the rows in `settled` alone, and returns those that `before` had a part in.
+  std::vector<int> carry_rows(const Source& before, bool only_bad_news, const std::set<int>& settled,
+                              Time now);
   void carry_row(int id, const Source& before, const SourceState& old);
   void carry_timer(int id, const Source& before, int old_id, Time now);
 
@@ -130,10 +139,10 @@ class Source final : private ReportSink {
 
   SourceConfig config_;
   std::string key_;
+  std::string input_ = input_key(config_);
   int index_;
   SourceContext& context_;
   std::unique_ptr<Decoder> decoder_;
-  bool has_inherited_ = false;
   /// Which level of the topic is `{sensor}` or `{device}`.
   std::optional<int> name_level_;
   bool names_devices_ = config_.topic_names_device();
@@ -150,7 +159,7 @@ class Source final : private ReportSink {
   std::unordered_map<std::uint32_t, TopicRows> rows_by_topic_;
   /// The message that is being decoded. For a timer, only its time is set.
   SourceMessage message_;
-  Relevance relevance_ = Relevance::none;
+  Effect effect_;
   std::uint32_t topic_hash_ = 0;
 };
 

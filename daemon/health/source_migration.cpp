@@ -10,14 +10,6 @@
 namespace dord::health {
 namespace {
 
-// Keys are stored, so a setting that an earlier release lacked adds to them only where it is used.
-std::string input_key(const SourceConfig& source) {
-  std::string text = fmt::format("{}\n{}\n{}", name_of(source.format), source.topic, source.pointer);
-  if (source.each) text += "\neach " + *source.each;
-  if (source.name_pointer) text += "\nname_pointer " + *source.name_pointer;
-  return text;
-}
-
 std::string decoding_key(const SourceConfig& source) {
   const auto timeout =
       std::chrono::duration_cast<std::chrono::milliseconds>(source.timeout.value_or(Duration()));
@@ -33,7 +25,23 @@ std::string decoding_key(const SourceConfig& source) {
   return text;
 }
 
+/// The ways of decoding that some of `sources` has, and none of `others`.
+std::set<std::string> decodings_only_in(std::span<Source* const> sources, std::span<Source* const> others) {
+  std::set<std::string> decodings;
+  for (const Source* source : sources) decodings.insert(decoding_key(source->config()));
+  for (const Source* other : others) decodings.erase(decoding_key(other->config()));
+  return decodings;
+}
+
 }  // namespace
+
+// Keys are stored, so a setting that an earlier release lacked adds to them only where it is used.
+std::string input_key(const SourceConfig& source) {
+  std::string text = fmt::format("{}\n{}\n{}", name_of(source.format), source.topic, source.pointer);
+  if (source.each) text += "\neach " + *source.each;
+  if (source.name_pointer) text += "\nname_pointer " + *source.name_pointer;
+  return text;
+}
 
 /// Tuning a timeout or a list of words should keep health, so these count only to tell entries apart.
 std::vector<std::string> source_keys(const std::vector<SourceConfig>& sources) {
@@ -56,14 +64,25 @@ void Source::list_downs(std::vector<KnownDown>& downs) const {
   }
 }
 
-void Source::restore(const KnownDown& down) {
-  if (down.silent && !config_.timeout) return;
-  const std::optional<int> id = row_named(down.name, down.publisher);
-  if (!id) return;
-  if (down.unknown)
-    return context_.table.set(*id, ReportedState::unknown, "was unknown when the daemon last ran");
-  context_.table.set(*id, ReportedState::down, down.silent ? silence : "was down when the daemon last ran");
-  context_.table.row(*id).silent = down.silent;
+bool Source::restore(const KnownDown& down) {
+  const std::optional<int> id =
+      down.silent && !config_.timeout ? std::nullopt : row_named(down.name, down.publisher);
+  if (!id) return false;
+  SourceState& row = context_.table.row(*id);
+  if (row.state == ReportedState::down) return true;
+  if (down.unknown) {
+    context_.table.set(*id, ReportedState::unknown, "was unknown when the daemon last ran");
+  } else {
+    context_.table.set(*id, ReportedState::down, down.silent ? silence : "was down when the daemon last ran");
+    row.silent = down.silent;
+  }
+  row.reported_bad = !row.silent;
+  return true;
+}
+
+bool Source::restore(const KnownNode& node) {
+  decoder_->restore(node);
+  return true;
 }
 
 void Source::list_nodes(std::vector<KnownNode>& nodes) const {
@@ -73,30 +92,59 @@ void Source::list_nodes(std::vector<KnownNode>& nodes) const {
   }
 }
 
-void Source::migrate_from(Source& before, Time now) {
-  const bool inherits = before.decoder_ && !std::exchange(has_inherited_, true);
-  if (inherits) decoder_ = std::move(before.decoder_);
-  // Without the births behind an "up", no death could take it back.
-  carry_rows(before, !inherits && config_.format == Format::sparkplug, now);
+void Source::migrate(std::span<Source* const> before, std::span<Source* const> after, Time now) {
+  // If one way of decoding has gone and one has come, an entry has been tuned.
+  const std::set<std::string> gone = decodings_only_in(before, after);
+  const std::set<std::string> added = decodings_only_in(after, before);
+  for (Source* source : after) {
+    const std::string decoding = decoding_key(source->config_);
+    const bool is_tuned = gone.size() == 1 && added.size() == 1 && added.contains(decoding);
+    source->inherit(before, is_tuned ? *gone.begin() : decoding, now);
+  }
+}
+
+/// The sources with that `decoding` are this one's former self. A sensor that they did not speak for may have
+/// been moved here from another entry, whose bad news and timer must go with it.
+void Source::inherit(std::span<Source* const> before, const std::string& decoding, Time now) {
+  std::set<int> settled;
+  std::vector<const Source*> others;
+  bool has_decoder = false;
+  for (Source* old : before) {
+    if (decoding_key(old->config_) != decoding) {
+      others.push_back(old);
+      continue;
+    }
+    const bool takes_decoder = old->decoder_ && !std::exchange(has_decoder, true);
+    if (takes_decoder) decoder_ = std::move(old->decoder_);
+    // Without the births behind an "up", no death could take it back.
+    const bool only_bad_news = !takes_decoder && config_.format == Format::sparkplug;
+    for (const int id : carry_rows(*old, only_bad_news, {}, now)) settled.insert(id);
+  }
+  for (const Source* other : others) carry_rows(*other, true, settled, now);
 }
 
 /// What `decoding_key` adds begins with a number, and a further setting of the input with a word.
 bool Source::has_input_of(std::string_view key) const {
-  const std::string input = input_key(config_);
-  if (!key.starts_with(input)) return false;
-  const std::string_view rest = key.substr(input.size());
+  if (!key.starts_with(input_)) return false;
+  const std::string_view rest = key.substr(input_.size());
   return rest.empty() || (rest.size() > 1 && rest[0] == '\n' && rest[1] >= '0' && rest[1] <= '9');
 }
 
-void Source::carry_rows(const Source& before, bool only_downs, Time now) {
+std::vector<int> Source::carry_rows(const Source& before, bool only_bad_news, const std::set<int>& settled,
+                                    Time now) {
+  std::vector<int> carried;
   for (const int old_id : before.rows_) {
     const SourceState& old = before.context_.table.row(old_id);
-    if ((only_downs && old.state < ReportedState::unknown) || (old.silent && !config_.timeout)) continue;
-    if (const std::optional<int> id = row_named(before.name_in(old), before.publisher_of(old))) {
-      carry_row(*id, before, old);
-      carry_timer(*id, before, old_id, now);
-    }
+    const bool is_bad = old.state >= ReportedState::unknown;
+    const bool is_timed = config_.timeout && before.context_.timeouts.running(old_id);
+    if ((only_bad_news && !is_bad && !is_timed) || (old.silent && !config_.timeout)) continue;
+    const std::optional<int> id = row_named(before.name_in(old), before.publisher_of(old));
+    if (!id || settled.contains(*id)) continue;
+    if (!only_bad_news || (is_bad && old.state > context_.table.row(*id).state)) carry_row(*id, before, old);
+    carry_timer(*id, before, old_id, now);
+    carried.push_back(*id);
   }
+  return carried;
 }
 
 void Source::carry_row(int id, const Source& before, const SourceState& old) {
@@ -117,6 +165,7 @@ void Source::carry_row(int id, const Source& before, const SourceState& old) {
   row.value = old.value;
   row.replayed_value = old.replayed_value;
   row.silent = old.silent;
+  row.reported_bad = old.reported_bad || (state == ReportedState::down && !old.silent);
   row.doubtful = old.doubtful;
   // If the lists `up` and `down` have changed, the replay of a retained message may mean something new.
   row.live = old.live && config_.up == before.config_.up && config_.down == before.config_.down;
@@ -126,7 +175,8 @@ void Source::carry_row(int id, const Source& before, const SourceState& old) {
 
 void Source::carry_timer(int id, const Source& before, int old_id, Time now) {
   const SourceState& row = context_.table.row(id);
-  if (!config_.timeout || row.state == ReportedState::down || context_.timeouts.running(id)) return;
+  if (row.state == ReportedState::down) return context_.timeouts.stop(id);
+  if (!config_.timeout || context_.timeouts.running(id)) return;
   if (before.context_.timeouts.running(old_id)) {
     context_.timeouts.carry(id, *config_.timeout, before.context_.timeouts, old_id);
   } else if (row.is_up()) {

@@ -1,5 +1,4 @@
 // The rules by which a report changes a source's row, and starts or stops its timer.
-#include <algorithm>
 #include <utility>
 
 #include "health/source.hpp"
@@ -8,13 +7,16 @@ namespace dord::health {
 
 void Source::apply(int id, HealthReport report) {
   SourceState& row = context_.table.row(id);
-  const bool bad = !counts_as_up(report, config_) && report.quality != Quality::no_news &&
-                   report.quality != Quality::withdrawn;
-  relevance_ = std::max(relevance_, bad ? Relevance::bad_news : Relevance::good_news);
+  const bool good = counts_as_up(report, config_);
+  const bool bad = !good && report.quality != Quality::no_news && report.quality != Quality::withdrawn;
+  effect_.add({.relevance = bad ? Relevance::bad_news : Relevance::good_news,
+               .any_recovered = good && row.reported_bad,
+               .any_failed = bad && !row.reported_bad});
   // A replay overrules a live message if it is known to be newer, or is bad news that may be.
   const bool overrules = message_.order == Order::newer || (message_.order == Order::unknown && bad);
   if (message_.retained && row.live && !overrules) return;
 
+  if (good || bad) row.reported_bad = bad;
   report = discount_old_news(row, report);
   if (report.quality != Quality::no_news) row.live = !message_.retained;
   context_.table.mark_heard(id);
@@ -51,7 +53,8 @@ HealthReport Source::discount_old_news(SourceState& row, HealthReport report) co
                                                  row.replayed_value == report.value);
   if (config_.must_change) {
     if (!message_.retained || !row.value) row.value = report.value;
-    if (!unchanged || message_.retained) row.replayed_value = message_.retained ? report.value : 0;
+    if (!unchanged || message_.retained)
+      row.replayed_value = message_.retained ? std::optional(report.value) : std::nullopt;
   }
   if (message_.retained && !trusts_replays()) {
     return {Quality::no_news, config_.format == Format::heartbeat
@@ -86,7 +89,7 @@ void Source::report_last_heard_on_topic(HealthReport report) {
   auto topic_rows = rows_by_topic_.find(topic_hash_);
   if (topic_rows == rows_by_topic_.end()) return;
   if (topic_rows->second.last_quality == report.quality) {
-    relevance_ = Relevance::bad_news;
+    effect_.relevance = Relevance::bad_news;
     return;
   }
   for (const int id : rows_) {

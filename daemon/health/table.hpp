@@ -35,6 +35,8 @@ struct SourceState {
   bool silent = false;
   bool doubtful = false;
   bool covers = false;
+  /// The last report that was good or bad was bad, whatever timeouts and old values have done to the state.
+  bool reported_bad = false;
   /// Its last message came over the present connection, and was no replay.
   bool live = false;
   bool heard = false;
@@ -46,7 +48,7 @@ struct SourceState {
   /// For `must_change`: the hashes of its last good value that was live or came first, and of the last one
   /// that was replayed. After a power cut of the broker, that may be the older of the two.
   std::optional<std::size_t> value;
-  std::size_t replayed_value = 0;
+  std::optional<std::size_t> replayed_value;
   /// A string literal.
   const char* reason = "never heard from";
 

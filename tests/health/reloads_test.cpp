@@ -111,5 +111,60 @@ TEST_CASE("a failure stands when a reload adds an entry that reads the same topi
   CHECK(rig.send("probe/FT-101", "ok") == "+...");
 }
 
+TEST_CASE("a silence goes on counting however a reload changes the entries on its topic") {
+  const std::string link = "[[health]]\ntopic = 'link/{sensor}'\n";
+  const auto timed = [](const std::string& keys) { return probe_entry + "timeout_s = " + keys + "\n"; };
+  const std::string slow = timed("600\nsensors = ['FT-104']");
+  const std::vector<std::string> configs{link + timed("10"), link + timed("10") + slow,
+                                         link + slow + timed("9"),
+                                         link + timed("8") + timed("700\nsensors = ['FT-104']")};
+  for (const std::string& before : configs) {
+    for (const std::string& after : configs) {
+      CAPTURE(before + "then\n" + after);
+      Rig rig(before);
+      rig.send("link/FT-101", "online");
+      rig.send("probe/FT-101", "online");
+      rig.wait(6s);
+      CHECK(rig.reload(after) == "+...");
+      CHECK(rig.wait(5s).starts_with('-'));
+    }
+  }
+}
+
+TEST_CASE("tuning one of two entries on a topic leaves what each has heard") {
+  const std::string trips = probe_entry + "down = ['trip']\n";
+  Rig rig(trips + probe_entry + "timeout_s = 600");
+  rig.send("probe/FT-102", "online");
+  REQUIRE(rig.send("probe/FT-101", "trip") == "-+..");
+  Rig restarted(trips + probe_entry + "timeout_s = 700");
+  restarted.health.restore(rig.health.known_down());
+  CHECK(restarted.states() == "-...");
+  CHECK(rig.reload(trips + probe_entry + "timeout_s = 700") == "-+..");
+
+  const auto lists = [](const char* timeout) {
+    return probe_entry + "sensors = ['FT-101']\n" + probe_entry +
+           "sensors = ['FT-102']\ntimeout_s = " + timeout;
+  };
+  Rig apart(lists("60"));
+  apart.send("probe/FT-102", "online");
+  CHECK(apart.reload(lists("70")) == ".+..");
+}
+
+TEST_CASE("a sensor that is moved to another entry on its topic takes its failure along") {
+  const auto config = [](const std::string& first, const std::string& second) {
+    return "[[health]]\ntopic = 'link/{sensor}'\n" + probe_entry + "sensors = [" + first + "]\n" +
+           probe_entry + "doubtful = 'up'\nsensors = [" + second + "]";
+  };
+  Rig rig(config("'FT-101', 'FT-102'", "'FT-103'"));
+  rig.send("link/FT-102", "online");
+  REQUIRE(rig.send("probe/FT-102", "failed") == ".-..");
+  const std::string moved = config("'FT-101'", "'FT-102', 'FT-103'");
+  Rig restarted(moved);
+  restarted.health.restore(rig.health.known_down());
+  CHECK(restarted.send("link/FT-102", "online") == ".-..");
+  CHECK(rig.reload(moved) == ".-..");
+  CHECK(rig.send("probe/FT-102", "ok") == ".+..");
+}
+
 }  // namespace
 }  // namespace dord::test

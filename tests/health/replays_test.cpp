@@ -106,6 +106,34 @@ TEST_CASE("a down that was dropped is found although the up before it came in th
   CHECK(rig.states() == "++--");
 }
 
+TEST_CASE("a dropped change is found on a shared topic, while another sensor on it stays down") {
+  const char* one_down = R"({"FT-101":"ok","FT-102":"failed"})";
+  const char* both_down = R"({"FT-101":"failed","FT-102":"failed"})";
+  Rig rig("[[health]]\ntopic = 'plc'\neach = ''");
+  rig.replay("plc", one_down);
+  // The broker retains each message, and sends it again if the daemon asks.
+  const auto retain = [&rig](const char* payload) {
+    rig.send("plc", payload);
+    if (rig.health.take_replay_request()) rig.replay("plc", payload);
+    return rig.wait(10s);
+  };
+  REQUIRE(retain(both_down) == "--..");
+  CHECK(rig.replay("plc", one_down) == "+-..");
+  retain(both_down);
+  REQUIRE(retain(one_down) == "+-..");
+  CHECK(rig.replay("plc", both_down) == "--..");
+
+  SUBCASE("also if the recovery came in the same backlog") {
+    rig.send("plc", one_down);
+    rig.health.lagging(rig.now);
+    CHECK(rig.replay("plc", both_down) == "--..");
+  }
+  SUBCASE("and a message that changes nothing causes no replay") {
+    rig.send("plc", both_down);
+    CHECK_FALSE(rig.health.take_replay_request());
+  }
+}
+
 TEST_CASE("an up is checked by a replay also if the down before it came before its sensor was added") {
   Rig rig(replays_by_name, {"FT-101"});
   rig.send("p/FT-102", "failed");
