@@ -100,6 +100,10 @@ bool AlertRules::knows_a_level() const {
                              [](const Tracked& tracked) { return tracked.alarm.alerted().has_value(); });
 }
 
+bool AlertRules::in_doubt() const {
+  return std::ranges::any_of(scopes_, [](const Tracked& tracked) { return tracked.alarm.in_doubt(); });
+}
+
 Time AlertRules::next_due() const {
   Time due = Time::max();
   if (!outcome_ && !unknown()) return due;
@@ -149,11 +153,10 @@ Alert AlertRules::raise(std::size_t index, Time now, WallTime wall_time, const N
 }
 
 AlertHistory AlertRules::history() const {
-  AlertHistory history{last_seq_};
+  AlertHistory history{.last_seq = last_seq_, .in_doubt = in_doubt()};
   for (std::size_t scope = 0; scope < scopes_.size(); ++scope) {
     if (const auto level = scopes_[scope].alarm.alerted())
       history.levels[problem_->scopes[scope].name] = *level;
-    history.in_doubt = history.in_doubt || scopes_[scope].alarm.in_doubt();
   }
   return history;
 }

@@ -49,6 +49,8 @@ class AlertRules {
   bool unknown() const { return !unknown_reason_.empty(); }
   /// Whether any scope has a level that later ones are compared with.
   bool knows_a_level() const;
+  /// See `AlertHistory::in_doubt`.
+  bool in_doubt() const;
 
   Time next_due() const;
   std::vector<Alert> take_due(Time now, WallTime wall_time, const NotHeard& not_heard = NotHeard());

@@ -41,6 +41,9 @@ inline constexpr Duration cache_save_interval = 15min;
 
 /// After a restart or a reload, how long the broker may take before that is alerted as an outage.
 inline constexpr Duration grace = 30s;
+/// After a crash in a storm, a consumer's last alert may be an outdated all-clear. So `unknown` is alerted
+/// this soon, however long health takes to settle.
+inline constexpr Duration grace_in_doubt = 1s;
 /// While health keeps changing, an outcome for older health is published this often, marked stale.
 inline constexpr Duration stale_interval = 50ms;
 /// With no outcome for a change, the status is marked stale after the first, and unknown after the second.

@@ -97,6 +97,7 @@ Monitor::Monitor(Setup setup, const StoredState& stored, std::string cache, Mail
       maps_(problem_, delays_of(loaded_.config), stored.change_history, last_level(stored.history)),
       factored_(setup.factored),
       stored_cache_(std::move(cache)),
+      started_at_(now),
       grace_ends_(now + timing::grace) {
   health_.restore(stored.down, stored.nodes);
   feed_.start_over(health_);
@@ -210,6 +211,7 @@ Time Monitor::deadline() const {
 Time Monitor::outage_due() const {
   const bool is_starting = health_.settling() || state_ == State::factoring;
   if (!is_starting || state_ == State::refused || state_ == State::failed) return Time::min();
+  if (rules_.in_doubt()) return std::min(grace_ends_, started_at_ + timing::grace_in_doubt);
   // Before the first level, no consumer relies on one, so an outage needs no alert.
   return rules_.knows_a_level() ? grace_ends_ : Time::max();
 }

@@ -112,6 +112,7 @@ class Monitor {
 
   State state_ = State::starting;
   Connection connection_ = Connection::down;
+  Time started_at_;
   /// Until then, an unknown level is expected, and raises no alert.
   Time grace_ends_;
 

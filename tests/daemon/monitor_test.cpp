@@ -155,6 +155,17 @@ TEST_CASE("a broker that comes late is no news to a first start, and after the g
   }
 }
 
+TEST_CASE("after a crash in a storm, an old all-clear does not stand while health settles") {
+  StoredState stored = stored_at(Level::unknown);
+  stored.history.in_doubt = true;
+  Simulation plant("[sensors]\nsettle_s = 600", stored);
+  plant.connect("AB");
+  plant.pass(timing::grace_in_doubt);
+  CHECK(plant.alerts == "unknown");
+  plant.pass(1h);
+  CHECK(plant.alerts == "unknown warning");
+}
+
 TEST_CASE("until the model is factored the level is unknown, and health is kept for afterwards") {
   Simulation plant(unfactored_setup(setup_of(four_meters).loaded), stored_at(Level::ok), "cuts");
   plant.connect();
