@@ -58,10 +58,10 @@ bool Records::next() {
 }
 
 /// A row may leave out its last cells, and in a comment a separator within quotes counts too. So the number
-/// of cells decides only for what reads like a sentence.
-bool Records::may_be_row(std::size_t columns) const {
+/// of cells decides only for what reads more like a sentence than the header does.
+bool Records::may_be_row(std::size_t columns, bool is_spaced) const {
   if (double_mark_ || cells_.size() < 2) return false;
-  return tight_ || (cells_.size() <= columns && columns <= width_);
+  return tight_ || is_spaced || (cells_.size() <= columns && columns <= width_);
 }
 
 void Records::require_closed_quotes() const {

@@ -31,9 +31,11 @@ class Records {
 
   /// Whether the line starts with #, % or //. A comment's cells are what follows that mark.
   bool is_comment() const { return comment_; }
-  /// Whether a comment may be a row of a table with `columns` columns, whose first name starts with the mark.
-  /// One that starts with ## never is, so that a row can be taken out on purpose.
-  bool may_be_row(std::size_t columns) const;
+  /// Whether a title or a comment may be a row of a table with `columns` columns. One that starts with ##
+  /// never is, so that a row can be taken out on purpose. `is_spaced` says that the table's header is.
+  bool may_be_row(std::size_t columns, bool is_spaced = false) const;
+  /// Whether the first separator is a mark with a space after it, as in a sentence.
+  bool is_spaced() const { return separator_ != blanks && separator_ != ' ' && !tight_; }
 
   /// Unquoted and trimmed, up to the last that is not empty.
   const std::vector<std::string_view>& cells() const { return cells_; }

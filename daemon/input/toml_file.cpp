@@ -121,8 +121,11 @@ toml::table parse_toml(const TextFile& file) {
     std::string_view fault = error.description();
     if (fault.starts_with("Error while parsing"))
       fault.remove_prefix(std::min(fault.find(": ") + 2, fault.size()));
+    // In a wrong code page, half of a character may become a backslash.
+    const bool may_be_misread = !file.warnings.empty() && !is_ascii(lines.text());
     throw InputError(location, fmt::format("this is not valid TOML ({})", fault),
-                     remedy_for(fault, lines.text()));
+                     (may_be_misread ? "save the file as UTF-8; if the error stays, " : "") +
+                         remedy_for(fault, lines.text()));
   }
 }
 

@@ -34,7 +34,8 @@ TEST_CASE("the column numbers that pandas writes are no sensor, with any separat
   };
   for (const Form& form : std::vector<Form>{
            {"0,1,2\n1.0,0.0,0.0\n0.0,1.0,0.0\n0.0,0.0,1.0\n1.0,1.0,1.0\n", three, "1|2|3|4"},
-           {"0,1,2\n1,0,0\n0,1,0\n0,0,1\n1,1,1\n", three, "1|2|3|4"},
+           {"0,1,2\n1,0,0\n0,1,0.5\n", {{1, 0, 0}, {0, 1, 0.5}}, "1|2"},
+           {"0,1,2,3,4\n1,0,0,1,1\n", {{1, 0, 0, 1, 1}}, "1"},
            {"\"0\",\"1\"\n1.0,0\n0.0,1\n1e0,1\n", two, "1|2|3"},
            {"0\n1.0\n2.0\n", {{1}, {2}}, "1|2"},
            {"0,1,2\nA,1,0\nB,0,1\nC,1,1\n", two, "A|B|C"},
@@ -60,9 +61,9 @@ TEST_CASE("the column numbers that pandas writes are no sensor, with any separat
 
 TEST_CASE("a row that may number the columns keeps the names that a configuration may use") {
   CHECK(joined(read("m.csv", "0,1\n1.0,0.0\n0.0,1.0\n").variables) == "u1|u2");
-  const Plant named = read("m.csv", "A,0,1,2\nB,1,0,0\nC,0,1,0\nD,0,0,1\n");
-  check_matrix(named, {{0, 0, 0}, {1, 0, 0}, {0, 1, 0}, {0, 0, 1}});
-  CHECK(joined(named.sensors) == "A|B|C|D");
+  const Plant named = read("m.csv", "A,0,1\nB,1.0,0.0\nC,0.0,1.0\n");
+  check_matrix(named, {{0, 0}, {1, 0}, {0, 1}});
+  CHECK(joined(named.sensors) == "A|B|C");
   check_holds(warnings_of(named), "m.csv:1: this row looks like a header that numbers the columns");
 }
 
@@ -82,6 +83,67 @@ TEST_CASE("a sensor whose coefficients count up stays one where the user says so
   check_matrix(read("m.csv", "0,1,2,\n1,1,1,1\n"), {{0, 1, 2, 0}, {1, 1, 1, 1}});
   check_matrix(read("m.csv", "x,y,z\n0,1,2\n1.5,0.0,0.0\n"), {{0, 1, 2}, {1.5, 0, 0}});
   check_matrix(read("m.csv", "A,0,1\nB,1,0\n"), {{0, 1}, {1, 0}});
+}
+
+TEST_CASE("a short row that counts up above whole numbers, or has a tag, stays a sensor, with a warning") {
+  const Dense whole{{0, 1, 2}, {1, 0, 0}, {0, 1, 0}};
+  for (const auto& [text, matrix] :
+       std::vector<std::pair<std::string, Dense>>{{"0,1,2\n1,0,0\n0,1,0\n", whole},
+                                                  {"A,0,1,2\nB,1,0,0\nC,0,1,0\n", whole},
+                                                  {"G1,0,1\nG2,0.5,1.5\n", {{0, 1}, {0.5, 1.5}}},
+                                                  {"G1,0,1,2\nG2,0.5,1.5,0.0\n", {{0, 1, 2}, {0.5, 1.5, 0}}},
+                                                  {"2,0,1\n0.5,1.5,0.0\n", {{2, 0, 1}, {0.5, 1.5, 0}}}}) {
+    CAPTURE(text);
+    const Plant plant = read("m.csv", text);
+    check_matrix(plant, matrix);
+    check_holds(warnings_of(plant),
+                "m.csv:1: the first row was read as a sensor, though it could be a header");
+  }
+}
+
+TEST_CASE("a header of numbers that comes again gets a warning") {
+  for (const std::optional<bool> header : {std::optional<bool>(), std::optional(true)}) {
+    check_holds(warnings_of(read("m.csv", "0,1,2\n1.0,0.0,0.0\n0,1,2\n1.0,1.0,0.0\n", {.header = header})),
+                "m.csv:3: this row is the same as the header");
+  }
+}
+
+TEST_CASE("a row that sorting has put above the header gets a warning, in every table, and a title none") {
+  const std::string left_out =
+      ":1: this line looks like a row, but was left out, since the header is on line 2";
+  const std::string streams = "stream,from,to,sensor\nF1,,A,X\nF2,A,,Y\n";
+  for (const std::string row : {"bleed,A,,Z\n", "bleed,A\n", "% bleed,A,,\n", "bleed, A, , Z\n"})
+    check_holds(warnings_of(read("m.csv", row + streams)), "m.csv" + left_out);
+  for (const std::string& warnings : warnings_as_side_table("card,Z,F1\ndevice,sensor,variable\n"))
+    check_holds(warnings, "t.csv" + left_out);
+  for (const std::string title :
+       {"Boiler\n", "Boiler,,,\n", ",Boiler,,\n", "Boiler, as built\n", "## Date,today\n"})
+    CHECK(warnings_of(read("m.csv", title + streams)) == "");
+}
+
+TEST_CASE(
+    "in a table with a space after each separator, a short row that starts like a comment gets a warning") {
+  check_holds(warnings_of(read("m.csv", "stream, from, to, sensor\nF1, , A, X\nF2, A, , Y\n% bleed, A\n")),
+              "m.csv:4" + is_a_comment);
+}
+
+TEST_CASE("no dash is a sensor or a unit, and no word or mark for none is one in silence") {
+  const auto with = [](const std::string& cell) {
+    return read("m.csv", "stream,from,to,sensor\nF1," + cell + ",A,X\nF2,A,," + cell + '\n');
+  };
+  for (const std::string dash : {"---", "－", "―", "−", "‐", "ー", "─"}) {
+    check_matrix(with(dash), {{1, 0}}, {{1, -1}});
+    CHECK(warnings_of(with(dash)) == "");
+  }
+  for (const std::string word : {"нет", "无", "なし", "없음", "×", "Keine"}) {
+    check_matrix(with(word), {{1, 0}}, {{1, -1}});
+    check_holds(warnings_of(with(word)), "was read as an empty `sensor`");
+  }
+  check_holds(warnings_of(with("*")), "m.csv:3: \"*\" was read as a sensor's name");
+}
+
+TEST_CASE("TOML that a code page has spoilt is refused with the advice to save it as UTF-8") {
+  check_holds(refusal("m.toml", "[sensors]\n\"\x95\\\x8e\xa6\" = { x = 1 }\n"), "save the file as UTF-8");
 }
 
 TEST_CASE("a row whose first name starts as a comment does gets a warning, in every table") {

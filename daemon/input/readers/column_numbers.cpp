@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <optional>
+#include <span>
 #include <vector>
 
+#include "base/text.hpp"
 #include "input/readers/numeral.hpp"
 
 namespace dord {
@@ -17,6 +19,7 @@ struct RowsBelow {
   bool first_column_has_gap = false;
   bool first_column_has_word = false;
   bool has_coefficient = false;
+  bool has_decimal = false;
   /// In some column each number has a decimal mark or an exponent, as pandas writes even 0.0 and 1.0.
   bool has_decimal_column = false;
 };
@@ -40,9 +43,22 @@ RowsBelow survey_below(Records& rows, std::size_t first) {
                                numeral->decimals.find_first_not_of('0') != std::string_view::npos;
     }
   }
-  for (std::size_t at = first; at < below.extent; ++at)
+  for (std::size_t at = first; at < below.extent; ++at) {
+    below.has_decimal |= has_decimal[at];
     below.has_decimal_column |= has_decimal[at] && !has_whole[at];
+  }
   return below;
+}
+
+/// Whether the cells are 0, 1, 2, ... in any order, as when the columns have been rearranged.
+bool are_all_column_numbers(std::span<const std::string_view> cells) {
+  std::vector<bool> seen(cells.size());
+  for (const std::string_view cell : cells) {
+    const std::optional<double> number = is_digits(cell) ? read_double(cell) : std::nullopt;
+    if (!number || *number >= static_cast<double>(cells.size())) return false;
+    seen[static_cast<std::size_t>(*number)] = true;
+  }
+  return std::ranges::find(seen, false) == seen.end();
 }
 
 }  // namespace
@@ -54,12 +70,15 @@ TopRow classify_top_row(Records& rows, std::size_t first) {
   const std::size_t extent = rows.cells().size();
   const std::size_t width = rows.width();
   if (start >= extent) return TopRow::sensor;
-  bool is_plain = true;
-  for (std::size_t at = start; at < extent; ++at) {
-    if (read_double(rows[at]) != static_cast<double>(at - start)) return TopRow::sensor;
-    is_plain &= is_digits(rows[at]);
-  }
+  // A heading such as `place` has no digit, and a tag such as G1 mostly has one.
+  const bool has_tag = has_word && std::ranges::any_of(rows[first], is_digit);
   const std::size_t count = extent - start;
+  const bool is_plain = are_all_column_numbers(std::span(rows.cells()).subspan(start));
+  for (std::size_t at = start; at < extent; ++at) {
+    if (read_double(rows[at]) == static_cast<double>(at - start)) continue;
+    const bool in_doubt = is_plain && count > 2 && !has_tag && survey_below(rows, first).has_decimal_column;
+    return in_doubt ? TopRow::doubtful_sensor : TopRow::sensor;
+  }
   if (!is_plain) return count > 2 ? TopRow::doubtful_sensor : TopRow::sensor;
 
   const RowsBelow below = survey_below(rows, first);
@@ -69,13 +88,18 @@ TopRow classify_top_row(Records& rows, std::size_t first) {
     return TopRow::numbers_after_gap;
   if (below.extent > extent) return TopRow::sensor;
   if (has_gap) return below.first_column_has_gap ? TopRow::sensor : TopRow::numbers_after_gap;
+  // Among whole numbers, a short row that counts up is a likely sensor, and stored models have such rows.
+  const bool is_long = count > 4;
   if (has_word) {
     const bool is_index = !below.first_column_has_word && !below.first_column_has_gap;
-    if (is_index || (count > 2 && below.has_decimal_column)) return TopRow::numbers_after_word;
-    return count > 2 || (count == 2 && below.has_decimal_column) ? TopRow::name_alone : TopRow::sensor;
+    const bool stands_out = below.has_decimal_column && !has_tag;
+    if (is_index || (count > 2 && stands_out)) return TopRow::numbers_after_word;
+    if (is_long || (count == 2 && stands_out)) return TopRow::name_alone;
+    return count > 2 || (count == 2 && below.has_decimal_column) ? TopRow::doubtful_sensor : TopRow::sensor;
   }
-  if (count > 2 || below.has_decimal_column || below.first_column_has_word) return TopRow::numbers;
-  return count == 2 ? TopRow::doubtful_sensor : TopRow::sensor;
+  if (is_long || (count > 2 && below.has_decimal) || below.has_decimal_column || below.first_column_has_word)
+    return TopRow::numbers;
+  return count > 1 ? TopRow::doubtful_sensor : TopRow::sensor;
 }
 
 }  // namespace dord

@@ -12,7 +12,7 @@ namespace dord {
 enum class TopRow {
   /// It does not count the columns.
   sensor,
-  /// More likely a sensor: just 0, 1 above whole numbers, as a meter of the second variable is written, or
+  /// It may well be a sensor: a short row above whole numbers, one with a tag, one in another order, or
   /// 0.0, 1.0, 2.0, which pandas does not write but a spreadsheet may make of it.
   doubtful_sensor,
   /// The numbers follow what may be a sensor's name. A configuration may use that, so only the name is kept.

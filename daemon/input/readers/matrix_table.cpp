@@ -192,6 +192,7 @@ class MatrixTable {
     if (top_row_ == TopRow::numbers || top_row_ == TopRow::numbers_after_word) {
       warn("this row was skipped as a header that numbers the columns, though it could be the first sensor");
       outline_.first_line = line + 1;
+      skipped_header_ = top_;
       return true;
     }
     if (top_row_ == TopRow::name_alone)
@@ -302,8 +303,8 @@ class MatrixTable {
     const auto is_number = [](std::string_view cell) { return read_numeral(cell).has_value(); };
     const bool is_heading = comment.line() < outline_.first_line && !comment[0].empty() &&
                             std::ranges::none_of(comment.cells(), is_number);
-    if (!is_heading && comment.width() > variable_columns_.back())
-      builder_.pass_comment(comment, columns_.size());
+    if (!is_heading && comment.width() > variable_columns_.back() && comment.may_be_row(columns_.size()))
+      builder_.warn_of_row_as_comment(comment.line());
   }
 
   void read_row(const Records& row, int index) {
@@ -313,6 +314,12 @@ class MatrixTable {
                        fmt::format("the row has {}, but the table has {}", counted(row.width(), "cell"),
                                    counted(variable_columns_.back() + 1, "column")),
                        "give every row a cell for each column, or start a remark with #");
+    }
+    // Appending to a file writes its header again.
+    if (std::ranges::equal(row.cells(), outline_.header_line != 0 ? outline_.header : skipped_header_)) {
+      builder_.warn("repeated headers", row.line(),
+                    "this row is the same as the header, but was read as a sensor",
+                    "remove it if it is the header again");
     }
     const std::optional<int> sensor =
         name_column_ ? builder_.add_sensor(row[*name_column_], row.line()) : index;
@@ -345,6 +352,7 @@ class MatrixTable {
   /// The first column that holds anything, and the cells of the first row.
   std::size_t first_ = 0;
   std::vector<std::string> top_;
+  std::vector<std::string> skipped_header_;
   bool decimals_ = false;
   bool first_column_is_tags_ = false;
   bool tags_below_top_ = false;

@@ -48,10 +48,8 @@ void ModelBuilder::warn(std::string_view kind, int line, std::string_view cause,
   if (++warning_counts_[std::string(kind)] <= shown_of_a_kind) warnings_.push_back(printable(warning));
 }
 
-void ModelBuilder::pass_comment(const Records& comment, std::size_t width) {
-  if (!comment.may_be_row(width)) return;
-  warn("comments that look like rows", comment.line(),
-       "this line looks like a row, but was read as a comment",
+void ModelBuilder::warn_of_row_as_comment(int line) {
+  warn("comments that look like rows", line, "this line looks like a row, but was read as a comment",
        "put its first cell in quotes if it is a row, or start it with ## if it is a comment");
 }
 

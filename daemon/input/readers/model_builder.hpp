@@ -11,7 +11,6 @@
 
 #include "base/limits.hpp"
 #include "input/plant.hpp"
-#include "input/records.hpp"
 #include "input/text_file.hpp"
 
 namespace dord {
@@ -27,8 +26,8 @@ class ModelBuilder {
   /// The same words at the same line count once, since one file may be read as several tables.
   void warn(std::string_view kind, int line, std::string_view cause, std::string_view remedy);
 
-  /// Warns if a comment in a table of `width` columns may be a row whose first name starts with #, % or //.
-  void pass_comment(const Records& comment, std::size_t width);
+  /// For a comment that may be a row whose first name starts with #, % or //.
+  void warn_of_row_as_comment(int line);
 
   /// Reads a coefficient; `remedy` is for text that is no number at all.
   cogirth::Number number(std::string_view text, int line, std::string_view remedy);

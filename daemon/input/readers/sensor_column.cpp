@@ -1,5 +1,8 @@
 #include "input/readers/sensor_column.hpp"
 
+#include <algorithm>
+#include <cctype>
+
 #include "base/text.hpp"
 
 namespace dord {
@@ -16,6 +19,9 @@ void SensorColumn::read(int variable) {
   if (tag.find_first_of(",;") != std::string_view::npos) {
     builder_.warn("lists of tags", table_.line(), quote(tag) + " was read as one sensor",
                   "for a second sensor, repeat the row");
+  } else if (is_ascii(tag) && std::ranges::none_of(tag, [](char c) { return std::isalnum(c) != 0; })) {
+    builder_.warn("marks as tags", table_.line(), quote(tag) + " was read as a sensor's name",
+                  "leave the cell empty if there is no sensor");
   }
 }
 

@@ -14,15 +14,20 @@ namespace {
 constexpr int header_rows = 100;
 constexpr std::size_t max_heading_bytes = 32;
 
+/// Japanese keyboards give the mark for a long vowel, or a piece of a box, where a dash is meant.
 bool is_dash(std::string_view cell) {
-  constexpr std::array<std::string_view, 4> dashes{"-", "--", "–", "—"};
-  return std::ranges::find(dashes, cell) != dashes.end();
+  constexpr std::u32string_view dashes = U"-‐‑‒–—―−﹘﹣－ーｰ─━";
+  return !cell.empty() && all_characters(cell, [&](Character next) {
+    return dashes.find(next.code) != std::u32string_view::npos;
+  });
 }
 
 /// A sensor called "none" would raise the DoR.
 bool is_placeholder(std::string_view cell) {
-  constexpr std::array<std::string_view, 10> words{"none", "null", "nan", "na",  "n/a",
-                                                   "n.a.", "#n/a", "?",   "tbd", "unmetered"};
+  constexpr auto words = std::to_array<std::string_view>(
+      {"none",      "null", "nan",   "na",     "n/a",   "n.a.",    "#n/a", "?",   "tbd",
+       "unmetered", "kein", "keine", "keiner", "aucun", "ninguno", "нет",  "Нет", "НЕТ",
+       "无",        "無",   "なし",  "無し",   "없음",  "×",       "？"});
   const bool is_spreadsheet_error = cell.starts_with('#') && (cell.ends_with('!') || cell == "#NAME?");
   return is_spreadsheet_error || std::ranges::find(words, lower_ascii(cell)) != words.end();
 }
@@ -37,7 +42,7 @@ Table::Table(const TextFile& file, std::vector<Heading> required, ModelBuilder& 
       rows_(file, header_.separator) {}
 
 Table::Header Table::header_in(const Records& row) const {
-  Header header{row.separator(), row.line(), row.cells().size()};
+  Header header{row.separator(), row.line(), row.cells().size(), row.is_spaced()};
   for (std::size_t cell = 0; cell < row.cells().size(); ++cell) {
     std::string name = folded(row[cell].substr(0, max_heading_bytes));
     // "Sensor 2" is a second column of sensors, which must not be passed over as an extra one.
@@ -99,15 +104,28 @@ void Table::require_header(std::string_view kind) const {
 
 bool Table::next() {
   while (rows_.next_or_comment()) {
-    if (rows_.line() <= header_.line) continue;
-    if (rows_.is_comment()) {
-      builder_.pass_comment(rows_, header_.width);
-    } else if (!repeats_header()) {
+    if (rows_.line() == header_.line || repeats_header()) continue;
+    if (rows_.line() > header_.line && !rows_.is_comment()) {
       check_shape();
       return true;
     }
+    pass_over();
   }
   return false;
+}
+
+/// A sheet that is sorted together with its header has rows above it.
+void Table::pass_over() {
+  if (line() > header_.line) {
+    if (rows_.may_be_row(header_.width, header_.is_spaced)) builder_.warn_of_row_as_comment(line());
+    return;
+  }
+  const auto is_filled = [this](Heading column) { return !cell(column).empty(); };
+  if (!rows_.may_be_row(header_.width) || std::ranges::count_if(required_, is_filled) < 2) return;
+  builder_.warn("titles that look like rows", line(),
+                fmt::format("this line looks like a row, but was left out, since the header is on line {}",
+                            header_.line),
+                "move it below the header if it is a row, or start it with ## if it is a title");
 }
 
 bool Table::repeats_header() const {

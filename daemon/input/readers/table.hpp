@@ -55,6 +55,7 @@ class Table {
     char separator = ',';
     int line = 0;
     std::size_t width = 0;
+    bool is_spaced = false;
     /// The cells that bear each heading.
     std::array<std::vector<std::size_t>, headings.size()> cells;
     std::size_t found = 0;
@@ -71,6 +72,7 @@ class Table {
   Header find_header() const;
   bool is_single_spaced(const Header& header) const;
   bool repeats_header() const;
+  void pass_over();
   void check_shape();
 
   const TextFile& file_;
