@@ -113,7 +113,8 @@ void SparseQr::assemble(const Front& front) {
       ++ends_[place_[tree_.fronts[child].columns[start]] + 1];
   }
   std::partial_sum(ends_.begin(), ends_.end(), ends_.begin());
-  work_.assign(static_cast<std::size_t>(ends_[width]) * width, 0);
+  // Eigen works out the address of a column even if it has no rows, so there must be room for one.
+  work_.assign(static_cast<std::size_t>(std::max(ends_[width], 1)) * width, 0);
   const auto next_row = [&](int first) { return &work_[static_cast<std::size_t>(ends_[first]++) * width]; };
 
   for (const int row : front.rows) {
