@@ -84,7 +84,6 @@ class Kills {
     }
     start();
     await_truth();
-    consumer_.settle(wall_now());
     counts_[Count::kill_statuses] += seen_[Count::statuses];
     counts_[Count::kill_alerts] += seen_[Count::alerts] + seen_[Count::change_alerts];
   }
@@ -136,7 +135,8 @@ class Kills {
     if (writes_.writing()) ++counts_[Count::kills_while_writing];
     writes_.forget();
     await_end_of_connection();
-    consumer_.crashed(now);
+    // The real disk does not show whether the reserve of writes was used up.
+    consumer_.crashed(now, true);
     if (!disk_was_slow_ && now - busy_since_ < max_hold) return;
     ++counts_[Count::slow_kills];
     consumer_.state_lost();

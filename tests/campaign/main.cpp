@@ -123,6 +123,13 @@ int run(const Settings& settings, const char* program) {
   for (const char* name : {"NOTIFY_SOCKET", "WATCHDOG_USEC"}) unsetenv(name);
   Counts total = run_parts(parts_of(settings), settings.trace, program);
   const bool complete = total[Count::faults] == 0;
+  // A daemon that delayed its alerts would have each kill excused as one after a slow write.
+  if (total[Count::kills] >= 100 && total[Count::slow_kills] > total[Count::kills] / 10) {
+    ++total[Count::faults];
+    fmt::print(
+        "FAULT: over a tenth of the kills came after a slow write, and so were not checked for lost "
+        "alerts.\n");
+  }
   std::string line = fmt::format("Seeds {}-{}:", settings.seeds.first, settings.seeds.second);
   for (std::size_t kind = 0; kind + 1 < count_names.size(); ++kind) {
     if (total.values[kind] > 0) {

@@ -83,9 +83,7 @@ void Consumer::receive(std::string_view topic, std::string_view payload, Time no
   if (topic == "status") {
     receive_status(std::move(json), now);
   } else if (topic == "map") {
-    ++counts_[Count::maps];
-    const Duration lag = solver_lag(time_in(json));
-    retain(map_, std::move(json), fresh_map_too_high, lag, now);
+    receive_map(std::move(json), now);
   } else if (topic == "alerts") {
     receive_alert(json);
   } else if (topic == "alerts/changes") {
@@ -113,11 +111,22 @@ void Consumer::receive_status(Json status, Time now) {
   if (status_.json["stale"]) status_.wrong_since = std::max(status_.wrong_since, now);
 }
 
+void Consumer::receive_map(Json map, Time now) {
+  ++counts_[Count::maps];
+  const Time time = time_in(map);
+  if (map.at("stale") || !reachable_ || time <= watched_since_) {
+    variables_.interrupt();
+  } else {
+    variables_.observe(map, *moment_at(time)->site, now);
+  }
+  retain(map_, std::move(map), fresh_map_too_high, solver_lag(time), now);
+}
+
 void Consumer::receive_alert(const Json& alert) {
   const Sequence::Arrival arrival = ledger_.receive(alert);
   ++counts_[arrival == Sequence::Arrival::repeat ? Count::repeated_alerts : Count::alerts];
   if (arrival == Sequence::Arrival::repeat) return;
-  if (arrival == Sequence::Arrival::after_leap) doubt_variables();
+  if (arrival == Sequence::Arrival::after_leap) variables_.doubt_all();
   counts_[Count::dropped_alerts] += alert.at("dropped").get<unsigned>();
   const Time time = time_in(alert);
   require(alert_dor_too_high, alert, solver_lag(time), time);
@@ -126,31 +135,22 @@ void Consumer::receive_alert(const Json& alert) {
 }
 
 void Consumer::receive_changes(const Json& changes) {
-  const Sequence::Arrival arrival = changes_.receive(changes);
-  ++counts_[arrival == Sequence::Arrival::repeat ? Count::repeated_alerts : Count::change_alerts];
-  if (arrival == Sequence::Arrival::repeat) return;
   const Time time = time_in(changes);
   const Moment& moment = *moment_at(time);
+  const Sequence::Arrival arrival = variables_.receive(changes, *moment.site);
+  ++counts_[arrival == Sequence::Arrival::repeat ? Count::repeated_alerts : Count::change_alerts];
+  if (arrival == Sequence::Arrival::repeat) return;
   const auto dropped = changes.at("dropped").get<unsigned>();
   counts_[Count::dropped_alerts] += dropped;
   // The variables of dropped messages are added to this one, with the figures of their own time.
   if (dropped == 0)
     require(changes_too_high, changes, solver_lag(time) + (moment.slow_map ? slow_map_lag : 0s), time);
-  for (const char* list : {"worse", "better"}) {
-    for (const auto& entry : changes.at(list).items()) {
-      const int variable = variable_named(entry.key());
-      const Level level = entry.value().is_null() ? Level::ok : moment.site->model().level_at(entry.value());
-      variables_[variable] = {level, level == moment.site->design_level(variable)};
-    }
-  }
-}
-
-void Consumer::doubt_variables() {
-  for (Variable& variable : variables_) variable.in_doubt = true;
 }
 
 void Consumer::set_reachable(bool reachable, Time now) {
   reachable_ = reachable;
+  if (!reachable || !has_level()) variables_.interrupt();
+  variables_.advance(now, solver_lag(now) + map_lag);
   if (reachable) return;
   ledger_.interrupt(now);
   watched_since_ = now;
@@ -180,18 +180,18 @@ void Consumer::disconnected(bool planned, Time now) {
 void Consumer::reloaded(Time now) {
   map_awaited_since_ = now;
   ledger_.interrupt(now);
+  variables_.interrupt();
   watched_since_ = now;
 }
 
-void Consumer::crashed(Time now) {
-  ledger_.crashed(now);
-  changes_.crashed(now);
+void Consumer::crashed(Time now, bool in_storm) {
+  ledger_.crashed(now, in_storm);
+  variables_.crashed(now, in_storm);
 }
 
 void Consumer::state_lost() {
   ledger_.state_lost();
-  changes_.state_lost();
-  doubt_variables();
+  variables_.state_lost();
 }
 
 std::string Consumer::mismatch(Set up, Time not_before) const {
@@ -216,10 +216,8 @@ std::string Consumer::mismatch(Set up, Time not_before) const {
   if (const std::string fault = map_mismatch(map_.json, site, up); !fault.empty())
     return fmt::format("{}: {}", fault, map_.json.dump());
   for (int variable = 0; variable < variable_count; ++variable) {
-    const Variable& told = variables_[variable];
     const Level level = site.variable_level(variable, up);
-    if (!told.in_doubt && told.level != level &&
-        !(told.follows_design && site.design_level(variable) == level))
+    if (!variables_.has_told(variable, level, site))
       return fmt::format("no change alert has said that {} is {}", variable_names[variable], name_of(level));
   }
   return {};

@@ -1,15 +1,14 @@
 // Reads all that the daemon publishes, and holds it against the sensors that may count as up at the time.
 #pragma once
 
-#include <array>
 #include <functional>
 #include <memory>
-#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include "campaign/model/ledger.hpp"
+#include "campaign/model/variable_ledger.hpp"
 
 namespace campaign {
 
@@ -33,14 +32,14 @@ class Consumer {
   void receive(std::string_view topic, std::string_view payload, Time now);
 
   /// Says whether the daemon can get its messages to the broker at once. While it can, the retained status
-  /// and map must keep up with the truth, and the levels in the status must be alerted.
+  /// and map must keep up with the truth, and the levels in both must be alerted.
   void set_reachable(bool reachable, Time now);
   void check_retained(Time now) const;
 
   /// The daemon has no connection. `planned` says that a start or a reload is the cause.
   void disconnected(bool planned, Time now);
   void reloaded(Time now);
-  void crashed(Time now);
+  void crashed(Time now, bool in_storm);
   void state_lost();
 
   /// Whether the last status of this connection has a level.
@@ -48,7 +47,10 @@ class Consumer {
   /// How the messages so far differ from the exact truth, if they do. An older status does not count.
   std::string mismatch(Set up, Time not_before = {}) const;
   /// For a time when all alerts have arrived.
-  void settle(Time now) { ledger_.settle(now); }
+  void settle(Time now) {
+    ledger_.settle(now);
+    variables_.collect_debts(now);
+  }
 
  private:
   /// Returns what is wrong with a message under the given moment, or nothing.
@@ -59,12 +61,6 @@ class Consumer {
     /// When it ceased to be right.
     Time wrong_since = Time::max();
   };
-  struct Variable {
-    std::optional<Level> level;
-    /// Whether it may count as told at its level in the design, even after a reload has changed that.
-    bool follows_design = true;
-    bool in_doubt = false;
-  };
 
   std::vector<Moment>::const_iterator moment_at(Time time) const;
   /// Returns the last moment under which the message is right, from `lag` before its own time up to `until`.
@@ -73,15 +69,14 @@ class Consumer {
   Duration solver_lag(Time time) const;
 
   void receive_status(Json status, Time now);
+  void receive_map(Json map, Time now);
   void receive_alert(const Json& alert);
   void receive_changes(const Json& changes);
-  void doubt_variables();
 
   Counts& counts_;
   std::vector<Moment> moments_;
   Ledger ledger_;
-  Sequence changes_;
-  std::array<Variable, variable_count> variables_;
+  VariableLedger variables_;
 
   Retained status_;
   Retained map_;

@@ -32,7 +32,7 @@ Time Evidence::next_timeout() const {
 void Evidence::configure(std::shared_ptr<const Site> site) {
   site_ = std::move(site);
   for (int reporter = 0; reporter < reporter_count; ++reporter) {
-    if (!reporters[reporter].is_read_at(*site_)) rows_[reporter] = {};
+    if (!reporters[reporter].is_read_at(*site_)) rows_[reporter] = {.ambiguous = rows_[reporter].ambiguous};
   }
 }
 
@@ -47,7 +47,12 @@ void Evidence::hear(const Message& message, bool replayed) {
   if (!replayed && now_ - std::exchange(last_live_, now_) >= 200ms) burst_began_ = now_;
   if (message.kind != Message::Kind::plain) return hear_sparkplug(message);
   for (const Message::Claim& claim : message.claims) {
-    if (reporters[claim.reporter].is_read_at(*site_)) hear_claim(message, claim, replayed);
+    if (reporters[claim.reporter].is_read_at(*site_)) {
+      hear_claim(message, claim, replayed);
+    } else if (!replayed) {
+      // An empty message puts the next replay in doubt, even if a reload adds the sensor in between.
+      rows_[claim.reporter].ambiguous = message.payload.empty();
+    }
   }
 }
 
@@ -61,8 +66,7 @@ bool Evidence::must_heed_replay(Row& row, const Message& message, bool good) con
   const bool open = turned_at && now_ < *turned_at + 15min;
   row.ambiguous = row.ambiguous || (good ? open || restated : open && *turned_at < burst_began_);
   if (open) row.deferred = message.serial;
-  return message.all_retained && message.claims.size() == 1 && !row.ambiguous &&
-         message.serial != row.deferred;
+  return message.all_retained && !row.ambiguous && message.serial != row.deferred;
 }
 
 void Evidence::hear_claim(const Message& message, const Message::Claim& claim, bool replayed) {

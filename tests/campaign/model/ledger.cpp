@@ -5,8 +5,6 @@
 namespace campaign {
 namespace {
 
-/// An alert is raised at most this long before it is on the disk, and a status before it arrives.
-constexpr Duration in_transit = 300ms;
 /// How long an alert may wait for a map.
 constexpr Duration map_wait = 1100ms;
 /// The broker gets 30 s to answer after a start, and then as long again beside the time to settle.
@@ -92,10 +90,10 @@ void Ledger::doubt_all(Doubt doubt) {
   for (auto& [scope, told] : told_) told.doubt = std::max(told.doubt, doubt);
 }
 
-void Ledger::crashed(Time now) {
+void Ledger::crashed(Time now, bool in_storm) {
   interrupt(now);
   forgive(now - in_transit, now);
-  sequence_.crashed(now);
+  sequence_.crashed(now, in_storm);
   crashes_.push_back(now);
 }
 

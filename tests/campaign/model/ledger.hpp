@@ -25,7 +25,7 @@ class Ledger {
 
   /// Returns how it stands to the alerts before it.
   Sequence::Arrival receive(const Json& alert);
-  void crashed(Time now);
+  void crashed(Time now, bool in_storm);
   /// After a restart from a state that the disk had left behind, for which the manual promises nothing.
   void state_lost();
 

@@ -9,6 +9,9 @@
 
 namespace campaign {
 
+/// An alert is raised at most this long before it is on the disk, and a status or a map before it arrives.
+inline constexpr Duration in_transit = 300ms;
+
 class Sequence {
  public:
   enum class Arrival { next, repeat, after_drop, after_leap };
@@ -27,14 +30,17 @@ class Sequence {
     last_seq_ = seq;
     const Time previous_time = std::exchange(last_time_, time_in(alert));
     // A restart before every level has been alerted anew makes it leap again.
-    if (gap > leap / 2 && last_crash_ + 12h >= previous_time) return Arrival::after_leap;
+    if (gap > leap / 2 && last_storm_crash_ + 12h >= previous_time) return Arrival::after_leap;
     // An alert that has arrived can count as dropped too, if the daemon never learnt of its arrival.
     if (gap > dropped || (dropped > gap + 1 && last_crash_ < previous_time))
       throw Fault("{} alerts are missing before seq {}, which counts {} as dropped", gap, seq, dropped);
     return dropped > 0 ? Arrival::after_drop : Arrival::next;
   }
 
-  void crashed(Time now) { last_crash_ = now; }
+  void crashed(Time now, bool in_storm) {
+    last_crash_ = now;
+    if (in_storm) last_storm_crash_ = now;
+  }
   /// The daemon may go on from any earlier alert.
   void state_lost() {
     contents_.clear();
@@ -48,6 +54,7 @@ class Sequence {
   std::optional<std::int64_t> last_seq_ = 0;
   Time last_time_;
   Time last_crash_ = Time::min();
+  Time last_storm_crash_ = Time::min();
 };
 
 }  // namespace campaign

@@ -161,6 +161,7 @@ class Broker::Connection final : public mqtt::Connection {
       agenda_.trace("the daemon hears {} #{}{}", message.topic, message.serial, replayed ? ", replayed" : "");
     if (replayed) ++agenda_.counts[Count::replays];
     if (!replayed) subscriber_.count_live_message();
+    if (message.topic.starts_with("dor/plant/ask/")) broker_.on_question();
     if (!link_->leaving) broker_.evidence_.hear(message, replayed);
     events_.emplace_back(mqtt::Message{message.topic, message.payload, replayed});
   }

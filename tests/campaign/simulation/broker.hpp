@@ -45,6 +45,8 @@ class Broker {
   std::function<void()> on_command;
   /// Called for each alert, after it is taken and before its acknowledgement can have arrived.
   std::function<void()> on_alert;
+  /// Called just before the daemon is handed a what-if.
+  std::function<void()> on_question;
 
   // Faults.
 

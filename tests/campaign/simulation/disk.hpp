@@ -29,6 +29,10 @@ class Disk {
       due_ = writing_since_ + agenda_.random.between(1ms, writing_since_ < slow_until_ ? 5s : 40ms);
     }
     waiting_[kind] = std::move(bytes);
+    if (kind == dord::FileKind::state) {
+      reserve_full_at_ = std::max(reserve_full_at_, agenda_.now()) + 1min;
+      newest_ = {agenda_.now(), reserve_full_at_ - agenda_.now() > (reserve - 1) * 1min};
+    }
     on_write();
   }
 
@@ -45,10 +49,19 @@ class Disk {
     for (auto& [kind, bytes] : std::exchange(waiting_, {})) {
       agenda_.trace("a write {}", full ? "fails" : "ends");
       if (kind == dord::FileKind::state) failed_ = full;
+      if (kind == dord::FileKind::state && !full) stored_ = newest_;
       if (full) ++agenda_.counts[Count::failed_writes];
       if (!full) files_[kind] = std::move(bytes);
     }
   }
+
+  struct StateWrite {
+    Time began = Time::min();
+    /// Whether the reserve of writes was used up by then.
+    bool in_storm = false;
+  };
+  /// The last one that succeeded.
+  const StateWrite& stored() const { return stored_; }
 
   /// For the end of the daemon's run. Returns whether the disk is to blame for a state that is out of date.
   bool release(bool crashed) {
@@ -56,6 +69,7 @@ class Disk {
     const bool held_too_long = crashed && !waiting_.empty() && now >= writing_since_ + 250ms;
     if (!crashed || agenda_.random.one_in(2)) finish();
     waiting_.clear();
+    reserve_full_at_ = {};
     std::filesystem::create_directories(directory_);
     for (const auto& [kind, bytes] : std::exchange(files_, {})) {
       std::filesystem::remove(dord::path_of(directory_, kind));
@@ -67,10 +81,16 @@ class Disk {
   std::function<void()> on_write;
 
  private:
+  /// The writes that are kept for alerts. One comes back each minute.
+  static constexpr int reserve = 6;
+
   Agenda& agenda_;
   std::filesystem::path directory_;
   std::map<dord::FileKind, std::string> waiting_;
   std::map<dord::FileKind, std::string> files_;
+  StateWrite newest_;
+  StateWrite stored_;
+  Time reserve_full_at_;
   Time writing_since_;
   Time due_;
   bool failed_ = false;

@@ -47,6 +47,11 @@ std::string health_entries(const Site& site) {
   add("topic = 'iotgateway'\nformat = 'kepware'\nnames = { 'PLC.6' = 'S6', 'PLC.7' = 'S7' }\n" + timeout);
   add("topic = 'spBv1.0/works/#'\nformat = 'sparkplug'\nrebirth = true\nrebirth_interval_s = 600\n");
   if (site.has_diagnosis) {
+    // These two change no verdict. But a second entry on a topic changes the key under which the first is
+    // stored.
+    add("topic = 'plant/{sensor}/health'\nsensors = ['S9']\ndoubtful = 'up'\n");
+    add("topic = 'beat/{sensor}'\nformat = 'heartbeat'\npointer = '/n'\nmust_change = true\ntimeout_s = "
+        "86400\n");
     add("topic = 'diagnosis'\neach = '/tags'\nname_pointer = '/id'\npointer = '/state'\nsensors = ['S0', "
         "'S3']\n" +
         timeout);

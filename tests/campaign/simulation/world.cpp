@@ -13,6 +13,8 @@ constexpr int unused_port = 1;
 }  // namespace
 
 World::World(Agenda& agenda) : agenda_(agenda) {
+  // A what-if sends the health of its own moment to the solver, even from the middle of a burst.
+  broker_.on_question = [this] { note(); };
   edit(Site(agenda_.random));
   adopt(files_);
 }
@@ -40,21 +42,23 @@ void World::run_daemon() {
     dord::run_daemon(config_, *process_);
     crashes_ = false;
   } catch (const Crash&) {
-    consumer_.crashed(agenda_.now());
+    DORD_ASSERT(crashes_);
   }
   const bool crashed = std::exchange(crashes_, false);
   agenda_.trace("the daemon has {}", crashed ? "crashed" : "stopped");
   ++agenda_.counts[crashed ? Count::crashes : Count::restarts];
   process_.reset();
   const bool state_lost = disk_.release(crashed);
-  const Time stored_at = crashed ? agenda_.now() - Disk::max_delay : stopped_at_.value_or(Time::min());
+  if (crashed) consumer_.crashed(agenda_.now(), disk_.stored().in_storm);
+  const Time stored_at = crashed ? std::max(agenda_.now() - Disk::max_delay, disk_.stored().began)
+                                 : stopped_at_.value_or(Time::min());
   stopped_at_.reset();
   // The last packets of its connection come first.
   while (agenda_.next() <= agenda_.now()) advance(agenda_.now());
   evidence_.restarted(state_lost ? Time::min() : stored_at);
   if (!state_lost) return;
   agenda_.trace("the disk has left the stored state behind");
-  consumer_.crashed(agenda_.now());
+  consumer_.crashed(agenda_.now(), disk_.stored().in_storm);
   consumer_.state_lost();
 }
 
@@ -105,9 +109,11 @@ void World::reload(bool spoil) {
 }
 
 void World::begin_reload() {
+  loading_ = site_;
+  if (std::exchange(starts_slowly_, false)) return;
   write_files();
   loading_ = files_;
-  if (std::exchange(starts_slowly_, false) || !std::exchange(spoils_next_reload_, false)) return;
+  if (!std::exchange(spoils_next_reload_, false)) return;
   loading_.reset();
   const auto [file, text] = agenda_.random.pick<std::pair<const char*, const char*>>(
       {{"dord.toml", "[model"},

@@ -62,7 +62,7 @@ class World {
   std::shared_ptr<const Site> loading_;
   std::filesystem::path config_;
   bool spoils_next_reload_ = false;
-  /// Whether the next reload is the one with which a slow start ends.
+  /// Whether the next reload is the one with which a slow start ends, which reads no file again.
   bool starts_slowly_ = false;
   Time plant_changed_at_;
 
