@@ -1,7 +1,7 @@
 // The numbers that choose between paths of the default method. They change the time and no proved
 // figure, so the tests lower them until brute force can check every path on small models.
 //
-// A step is about one multiplication. docs/solver.md says how these values were checked.
+// A step is about one multiplication. docs/developing.md says how these values were checked.
 #pragma once
 
 #include <cstddef>
