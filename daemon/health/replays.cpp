@@ -70,11 +70,13 @@ bool Replays::record(const SourceMessage& message, const Effect& effect) {
     if (topic.bad_news.size() == max_bad_news) topic.bad_news.erase(topic.bad_news.begin());
     topic.bad_news.push_back(payload);
   }
-  topic.newest = payload;
+  // The same bytes again are no change, even if a sensor has flipped, as when two topics disagree about it.
+  const bool differs = std::exchange(topic.newest, payload) != payload;
   const bool turned = std::exchange(topic.newest_is_bad, bad) != bad;
   if (relevance == Relevance::none) return false;
-  if ((turned && !bad) || effect.any_recovered) recoveries_[name] = Time::max();
-  return added || message.clears || was_cleared || turned || effect.any_recovered || effect.any_failed;
+  if ((turned && !bad) || (differs && effect.any_recovered)) recoveries_[name] = Time::max();
+  return added || message.clears || was_cleared || turned ||
+         (differs && (effect.any_recovered || effect.any_failed));
 }
 
 void Replays::lagging(Time now) {

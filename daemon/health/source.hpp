@@ -113,10 +113,9 @@ class Source final : private ReportSink {
   std::string_view name_in_topic(std::string_view topic) const;
   void report_stranger(std::string_view name);
 
-  void inherit(std::span<Source* const> before, const std::string& decoding, Time now);
-  /// Leaves the rows in `settled` alone, and returns those that `before` had a part in.
-  std::vector<int> carry_rows(const Source& before, bool only_bad_news, const std::set<int>& settled,
-                              Time now);
+  /// Takes over the decoder and the rows. Returns those of sensors that this source does not speak for.
+  std::vector<int> succeed(Source& before, Time now);
+  void adopt_row(const Source& before, int old_id, Time now);
   void carry_row(int id, const Source& before, const SourceState& old);
   void carry_timer(int id, const Source& before, int old_id, Time now);
 

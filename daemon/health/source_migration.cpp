@@ -1,6 +1,7 @@
 // How a source's rows outlive a restart or a reload. They go by name, since indices may change.
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <map>
 #include <set>
 #include <utility>
@@ -25,12 +26,35 @@ std::string decoding_key(const SourceConfig& source) {
   return text;
 }
 
-/// The ways of decoding that some of `sources` has, and none of `others`.
-std::set<std::string> decodings_only_in(std::span<Source* const> sources, std::span<Source* const> others) {
-  std::set<std::string> decodings;
-  for (const Source* source : sources) decodings.insert(decoding_key(source->config()));
-  for (const Source* other : others) decodings.erase(decoding_key(other->config()));
-  return decodings;
+bool decode_alike(const SourceConfig& one, const SourceConfig& other) {
+  return decoding_key(one) == decoding_key(other);
+}
+
+bool list_alike(const SourceConfig& one, const SourceConfig& other) {
+  return one.sensors == other.sensors && one.parent_of == other.parent_of && one.names == other.names;
+}
+
+/// For each of `before`, the one of `after` that is most likely the same entry, edited or not, or else null.
+std::vector<Source*> successors_of(std::span<Source* const> before, std::span<Source* const> after) {
+  std::vector<Source*> successors(before.size());
+  std::vector<Source*> unpaired(after.begin(), after.end());
+  const auto pair_if = [&](const auto& is_match) {
+    for (std::size_t old = 0; old < before.size(); ++old) {
+      if (successors[old] != nullptr) continue;
+      const auto found = std::ranges::find_if(
+          unpaired, [&](const Source* source) { return is_match(before[old]->config(), source->config()); });
+      if (found == unpaired.end()) continue;
+      successors[old] = *found;
+      unpaired.erase(found);
+    }
+  };
+  pair_if(
+      [](const auto& one, const auto& other) { return list_alike(one, other) && decode_alike(one, other); });
+  pair_if(list_alike);
+  pair_if(decode_alike);
+  if (unpaired.size() == 1 && std::ranges::count(successors, nullptr) == 1)
+    pair_if([](const auto&, const auto&) { return true; });
+  return successors;
 }
 
 }  // namespace
@@ -93,34 +117,58 @@ void Source::list_nodes(std::vector<KnownNode>& nodes) const {
 }
 
 void Source::migrate(std::span<Source* const> before, std::span<Source* const> after, Time now) {
-  // If one way of decoding has gone and one has come, an entry has been tuned.
-  const std::set<std::string> gone = decodings_only_in(before, after);
-  const std::set<std::string> added = decodings_only_in(after, before);
+  const std::vector<Source*> successors = successors_of(before, after);
+  // As after a restart, a new entry asks the nodes that were known for their births.
   for (Source* source : after) {
-    const std::string decoding = decoding_key(source->config_);
-    const bool is_tuned = gone.size() == 1 && added.size() == 1 && added.contains(decoding);
-    source->inherit(before, is_tuned ? *gone.begin() : decoding, now);
+    if (std::ranges::count(successors, source) > 0) continue;
+    for (const Source* old : before) {
+      for (const KnownNode& node : old->decoder_->known_nodes()) source->restore(node);
+    }
+  }
+  std::vector<std::vector<int>> left_over;
+  for (std::size_t old = 0; old < before.size(); ++old)
+    left_over.push_back(successors[old] != nullptr ? successors[old]->succeed(*before[old], now)
+                                                   : before[old]->rows_);
+  for (std::size_t old = 0; old < before.size(); ++old) {
+    for (const int old_id : left_over[old]) {
+      for (Source* source : after) source->adopt_row(*before[old], old_id, now);
+    }
   }
 }
 
-/// The sources with that `decoding` are this one's former self. A sensor that they did not speak for may have
-/// been moved here from another entry, whose bad news and timer must go with it.
-void Source::inherit(std::span<Source* const> before, const std::string& decoding, Time now) {
-  std::set<int> settled;
-  std::vector<const Source*> others;
-  bool has_decoder = false;
-  for (Source* old : before) {
-    if (decoding_key(old->config_) != decoding) {
-      others.push_back(old);
-      continue;
+std::vector<int> Source::succeed(Source& before, Time now) {
+  decoder_ = std::move(before.decoder_);
+  std::vector<int> left_over;
+  for (const int old_id : before.rows_) {
+    const SourceState& old = before.context_.table.row(old_id);
+    if (old.silent && !config_.timeout) continue;
+    if (const std::optional<int> id = row_named(before.name_in(old), before.publisher_of(old))) {
+      carry_row(*id, before, old);
+      carry_timer(*id, before, old_id, now);
+    } else {
+      left_over.push_back(old_id);
     }
-    const bool takes_decoder = old->decoder_ && !std::exchange(has_decoder, true);
-    if (takes_decoder) decoder_ = std::move(old->decoder_);
-    // Without the births behind an "up", no death could take it back.
-    const bool only_bad_news = !takes_decoder && config_.format == Format::sparkplug;
-    for (const int id : carry_rows(*old, only_bad_news, {}, now)) settled.insert(id);
   }
-  for (const Source* other : others) carry_rows(*other, true, settled, now);
+  return left_over;
+}
+
+/// The sensor may have been moved here. Its bad news and its timer go with it, and its good news only if this
+/// source would have heard the same.
+void Source::adopt_row(const Source& before, int old_id, Time now) {
+  const SourceState& old = before.context_.table.row(old_id);
+  if (old.silent && !config_.timeout) return;
+  const std::optional<int> id = row_named(before.name_in(old), before.publisher_of(old));
+  if (!id) return;
+  const SourceState& row = context_.table.row(*id);
+  if (old.state >= ReportedState::unknown) {
+    if (old.state > row.state) carry_row(*id, before, old);
+  } else if (old.is_up() && row.state == ReportedState::none && config_.format == Format::sparkplug) {
+    // Without the birth behind it, no death could take it back, and another source would keep the sensor up.
+    context_.table.set(*id, ReportedState::unknown, "no Sparkplug birth has been seen since the reload");
+  } else if (!row.heard && row.state == ReportedState::none && decode_alike(config_, before.config_)) {
+    carry_row(*id, before, old);
+  }
+  carry_timer(*id, before, old_id, now);
 }
 
 /// What `decoding_key` adds begins with a number, and a further setting of the input with a word.
@@ -128,23 +176,6 @@ bool Source::has_input_of(std::string_view key) const {
   if (!key.starts_with(input_)) return false;
   const std::string_view rest = key.substr(input_.size());
   return rest.empty() || (rest.size() > 1 && rest[0] == '\n' && rest[1] >= '0' && rest[1] <= '9');
-}
-
-std::vector<int> Source::carry_rows(const Source& before, bool only_bad_news, const std::set<int>& settled,
-                                    Time now) {
-  std::vector<int> carried;
-  for (const int old_id : before.rows_) {
-    const SourceState& old = before.context_.table.row(old_id);
-    const bool is_bad = old.state >= ReportedState::unknown;
-    const bool is_timed = config_.timeout && before.context_.timeouts.running(old_id);
-    if ((only_bad_news && !is_bad && !is_timed) || (old.silent && !config_.timeout)) continue;
-    const std::optional<int> id = row_named(before.name_in(old), before.publisher_of(old));
-    if (!id || settled.contains(*id)) continue;
-    if (!only_bad_news || (is_bad && old.state > context_.table.row(*id).state)) carry_row(*id, before, old);
-    carry_timer(*id, before, old_id, now);
-    carried.push_back(*id);
-  }
-  return carried;
 }
 
 void Source::carry_row(int id, const Source& before, const SourceState& old) {

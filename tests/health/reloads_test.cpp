@@ -120,7 +120,8 @@ TEST_CASE("a silence goes on counting however a reload changes the entries on it
                                          link + timed("8") + timed("700\nsensors = ['FT-104']")};
   for (const std::string& before : configs) {
     for (const std::string& after : configs) {
-      CAPTURE(before + "then\n" + after);
+      CAPTURE(before);
+      CAPTURE(after);
       Rig rig(before);
       rig.send("link/FT-101", "online");
       rig.send("probe/FT-101", "online");
@@ -148,6 +149,46 @@ TEST_CASE("tuning one of two entries on a topic leaves what each has heard") {
   Rig apart(lists("60"));
   apart.send("probe/FT-102", "online");
   CHECK(apart.reload(lists("70")) == ".+..");
+}
+
+TEST_CASE("however a reload rearranges Sparkplug entries, another source cannot outvote a death") {
+  const auto entry = [](const std::string& keys) {
+    return "[[health]]\nformat = 'sparkplug'\ntopic = 'spBv1.0/g/#'\nrebirth = true\n" + keys + '\n';
+  };
+  const std::string first = "sensors = ['FT-101', 'FT-102']\n";
+  const std::string second = "sensors = ['FT-103', 'FT-104']\n";
+  const std::vector<std::string> configs{
+      entry(first) + entry(second),
+      entry(second) + entry(first),
+      entry(first + "timeout_s = 500") + entry(second + "timeout_s = 400"),
+      entry("sensors = ['FT-101', 'FT-102', 'FT-103']") + entry("sensors = ['FT-104']"),
+      entry(""),
+  };
+  const std::string birth =
+      sparkplug_payload(0, {{"FT-101", 1}, {"FT-102", 2}, {"FT-103", 3}, {"FT-104", 4}}, 1);
+  for (std::size_t before = 0; before < configs.size(); ++before) {
+    for (std::size_t after = 0; after < configs.size(); ++after) {
+      CAPTURE(before);
+      CAPTURE(after);
+      Rig rig(probe_entry + configs[before]);
+      for (const std::string& meter : four_meters) rig.send("probe/" + meter, "online");
+      REQUIRE(rig.send("spBv1.0/g/NBIRTH/n", birth) == "++++");
+      const std::string reloaded = rig.reload(probe_entry + configs[after]);
+      // The first three differ only in order and in timeouts.
+      if (before < 3 && after < 3) CHECK(reloaded == "++++");
+      if (reloaded != "++++") CHECK_FALSE(rig.health.take_requests({}).empty());
+      CHECK_FALSE(mentions(rig.send("spBv1.0/g/NDEATH/n", sparkplug_payload({}, {}, 1)), "+"));
+      CHECK(rig.send("spBv1.0/g/NBIRTH/n", birth) == "++++");
+    }
+  }
+}
+
+TEST_CASE("a failure stands when the entry that heard it drops the sensor, though another heard a beat") {
+  const std::string beats = probe_entry + "format = 'heartbeat'\n";
+  const std::string trips = beats + "down = ['trip']\n";
+  Rig rig(trips + "timeout_s = 60\nsensors = ['FT-101']\n" + beats + "timeout_s = 600");
+  REQUIRE(rig.send("probe/FT-101", "trip") == "-...");
+  CHECK(rig.reload(trips + "timeout_s = 60\nsensors = ['FT-102']\n" + trips + "timeout_s = 600") == "-...");
 }
 
 TEST_CASE("a sensor that is moved to another entry on its topic takes its failure along") {

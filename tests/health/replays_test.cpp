@@ -134,6 +134,15 @@ TEST_CASE("a dropped change is found on a shared topic, while another sensor on 
   }
 }
 
+TEST_CASE("two topics that go on disagreeing about a sensor cause no more replays") {
+  Rig rig("[[health]]\ntopic = 'plc/+'\neach = ''");
+  for (int round = 0; round < 3; ++round) {
+    rig.send("plc/1", R"({"FT-101":"failed"})");
+    rig.send("plc/2", R"({"FT-101":"ok"})");
+    CHECK(rig.health.take_replay_request() == (round == 0));
+  }
+}
+
 TEST_CASE("an up is checked by a replay also if the down before it came before its sensor was added") {
   Rig rig(replays_by_name, {"FT-101"});
   rig.send("p/FT-102", "failed");

@@ -89,7 +89,11 @@ class Sparkplug final : public Decoder {
       node.needs_birth |= !node.in_sync();
     }
     // Nodes that were in sync until now have seen a reload, and their births may hold more of use.
-    for (Entry& entry : nodes_) entry.second.needs_birth |= entry.second.in_sync() && reloaded_;
+    for (auto& [topic, node] : nodes_) {
+      if (!reloaded_ || !node.in_sync()) continue;
+      node.needs_birth = true;
+      node.may_ask_at = Time::min();
+    }
     reloaded_ = true;
     walk(now, sink);
   }
