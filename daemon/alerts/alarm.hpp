@@ -72,6 +72,8 @@ class Alarm {
   static constexpr Time never = Time::max();
 
   Time delay_ends(const Delays& delays) const {
+    // A consumer may hold an outdated all-clear, which no delay should prolong.
+    if (in_doubt_ && level_ == Level::unknown) return worse_since_;
     // Bad news is timed from the first step down, so that further steps cannot put it off.
     if (worse_since_ != never) return worse_since_ + delays.raise_after;
     // After `unknown`, any level but `ok` is bad news, so it does not wait for the longer delay of an

@@ -158,7 +158,7 @@ TEST_CASE("a broker that comes late is no news to a first start, and after the g
 TEST_CASE("after a crash in a storm, an old all-clear does not stand while health settles") {
   StoredState stored = stored_at(Level::unknown);
   stored.history.in_doubt = true;
-  Simulation plant("[sensors]\nsettle_s = 600", stored);
+  Simulation plant("[sensors]\nsettle_s = 600\n[alerts]\nraise_after_s = 60", stored);
   plant.connect("AB");
   plant.pass(timing::grace_in_doubt);
   CHECK(plant.alerts == "unknown");
