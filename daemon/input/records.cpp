@@ -94,7 +94,8 @@ void Records::read_row() {
   comment_ = mark > 0;
   // A spreadsheet writes a longer run of # for a number that does not fit its cell.
   double_mark_ = comment_ && line.starts_with("##") && !line.starts_with("###");
-  tight_ = false;
+  const bool separator_is_mark = separator_ != blanks && separator_ != ' ';
+  spaced_ = separator_is_mark;
   while (comment_ && rest_.starts_with(' ')) rest_.remove_prefix(1);
   for (bool more = true; more;) {
     const std::string_view cell = trimmed(read_cell());
@@ -111,7 +112,8 @@ void Records::read_row() {
     if (separator_ == blanks) skip_padding(rest_);
     more = !rest_.empty() && rest_.front() != '\n';
     if (!rest_.empty() && (!more || separator_ != blanks)) rest_.remove_prefix(1);
-    if (width_ == 1) tight_ = separator_ != blanks && separator_ != ' ' && !rest_.starts_with(' ');
+    if (width_ == 1) tight_ = separator_is_mark && !rest_.starts_with(' ');
+    if (more) spaced_ = spaced_ && rest_.starts_with(' ');
   }
 }
 

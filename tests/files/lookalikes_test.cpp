@@ -56,6 +56,7 @@ TEST_CASE("the column numbers that pandas writes are no sensor, with any separat
       check_holds(warnings_of(plant), "m.csv:1: this row was");
     }
   }
+  check_matrix(read("m.csv", "Unnamed: 0,0,1,2\nA,1.0,0.0,0.5\n"), {{1, 0, 0.5}});
   check_matrix(read("m.csv", "Gains\n\n0;1\n1,5;0,0\n0,0;1,0\n"), {{1.5, 0}, {0, 1}});
 }
 
@@ -87,15 +88,15 @@ TEST_CASE("a sensor whose coefficients count up stays one where the user says so
 
 TEST_CASE("a short row that counts up above whole numbers, or has a tag, stays a sensor, with a warning") {
   const Dense whole{{0, 1, 2}, {1, 0, 0}, {0, 1, 0}};
-  for (const auto& [text, matrix] :
+  for (const auto& form :
        std::vector<std::pair<std::string, Dense>>{{"0,1,2\n1,0,0\n0,1,0\n", whole},
                                                   {"A,0,1,2\nB,1,0,0\nC,0,1,0\n", whole},
                                                   {"G1,0,1\nG2,0.5,1.5\n", {{0, 1}, {0.5, 1.5}}},
                                                   {"G1,0,1,2\nG2,0.5,1.5,0.0\n", {{0, 1, 2}, {0.5, 1.5, 0}}},
                                                   {"2,0,1\n0.5,1.5,0.0\n", {{2, 0, 1}, {0.5, 1.5, 0}}}}) {
-    CAPTURE(text);
-    const Plant plant = read("m.csv", text);
-    check_matrix(plant, matrix);
+    CAPTURE(form.first);
+    const Plant plant = read("m.csv", form.first);
+    check_matrix(plant, form.second);
     check_holds(warnings_of(plant),
                 "m.csv:1: the first row was read as a sensor, though it could be a header");
   }
@@ -117,7 +118,7 @@ TEST_CASE("a row that sorting has put above the header gets a warning, in every 
   for (const std::string& warnings : warnings_as_side_table("card,Z,F1\ndevice,sensor,variable\n"))
     check_holds(warnings, "t.csv" + left_out);
   for (const std::string title :
-       {"Boiler\n", "Boiler,,,\n", ",Boiler,,\n", "Boiler, as built\n", "## Date,today\n"})
+       {"Boiler\n", "Boiler,,,\n", ",Boiler,,\n", "Boiler, as built\n", "## Date,today\n", "Date:,today\n"})
     CHECK(warnings_of(read("m.csv", title + streams)) == "");
 }
 
@@ -125,6 +126,8 @@ TEST_CASE(
     "in a table with a space after each separator, a short row that starts like a comment gets a warning") {
   check_holds(warnings_of(read("m.csv", "stream, from, to, sensor\nF1, , A, X\nF2, A, , Y\n% bleed, A\n")),
               "m.csv:4" + is_a_comment);
+  check_holds(warnings_of(read("m.csv", "bleed, A\nstream, from, to, sensor\nF1, , A, X\nF2, A, , Y\n")),
+              "m.csv:1: this line looks like a row");
 }
 
 TEST_CASE("no dash is a sensor or a unit, and no word or mark for none is one in silence") {

@@ -70,8 +70,10 @@ TopRow classify_top_row(Records& rows, std::size_t first) {
   const std::size_t extent = rows.cells().size();
   const std::size_t width = rows.width();
   if (start >= extent) return TopRow::sensor;
-  // A heading such as `place` has no digit, and a tag such as G1 mostly has one.
-  const bool has_tag = has_word && std::ranges::any_of(rows[first], is_digit);
+  // A heading such as `place` has no digit, and a tag such as G1 mostly has one. pandas itself heads an index
+  // with `Unnamed: 0`.
+  const bool has_tag =
+      has_word && !rows[first].starts_with("Unnamed:") && std::ranges::any_of(rows[first], is_digit);
   const std::size_t count = extent - start;
   const bool is_plain = are_all_column_numbers(std::span(rows.cells()).subspan(start));
   for (std::size_t at = start; at < extent; ++at) {

@@ -25,9 +25,9 @@ bool is_dash(std::string_view cell) {
 /// A sensor called "none" would raise the DoR.
 bool is_placeholder(std::string_view cell) {
   constexpr auto words = std::to_array<std::string_view>(
-      {"none",      "null", "nan",   "na",     "n/a",   "n.a.",    "#n/a", "?",   "tbd",
-       "unmetered", "kein", "keine", "keiner", "aucun", "ninguno", "нет",  "Нет", "НЕТ",
-       "无",        "無",   "なし",  "無し",   "없음",  "×",       "？"});
+      {"none", "null",  "nan",    "na",    "n/a",    "n.a.",   "#n/a", "?", "tbd",     "unmetered",
+       "kein", "keine", "keiner", "aucun", "aucune", "(none)", "／",   "…", "ninguno", "нет",
+       "Нет",  "НЕТ",   "无",     "無",    "なし",   "無し",   "없음", "×", "？"});
   const bool is_spreadsheet_error = cell.starts_with('#') && (cell.ends_with('!') || cell == "#NAME?");
   return is_spreadsheet_error || std::ranges::find(words, lower_ascii(cell)) != words.end();
 }
@@ -116,12 +116,10 @@ bool Table::next() {
 
 /// A sheet that is sorted together with its header has rows above it.
 void Table::pass_over() {
-  if (line() > header_.line) {
-    if (rows_.may_be_row(header_.width, header_.is_spaced)) builder_.warn_of_row_as_comment(line());
-    return;
-  }
+  if (!rows_.may_be_row(header_.width, header_.is_spaced)) return;
+  if (line() > header_.line) return builder_.warn_of_row_as_comment(line());
   const auto is_filled = [this](Heading column) { return !cell(column).empty(); };
-  if (!rows_.may_be_row(header_.width) || std::ranges::count_if(required_, is_filled) < 2) return;
+  if (rows_[0].ends_with(':') || std::ranges::count_if(required_, is_filled) < 2) return;
   builder_.warn("titles that look like rows", line(),
                 fmt::format("this line looks like a row, but was left out, since the header is on line {}",
                             header_.line),
