@@ -98,7 +98,7 @@ std::vector<std::string> Analysis::watch_warnings(std::string_view name, cogirth
   std::vector<int> never;
   std::vector<int> fixed;
   for (const int variable : watch) {
-    const cogirth::Determined by = solver_.determined(variable, limits);
+    const cogirth::Determined by = solver_.determined_within(variable, limits);
     if (by == cogirth::Determined::never) never.push_back(variable);
     if (by == cogirth::Determined::by_balances) fixed.push_back(variable);
   }

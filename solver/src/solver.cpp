@@ -244,10 +244,10 @@ std::vector<int> Solver::undetermined() {
 }
 
 Determined Solver::determined(int variable) {
-  return determined(variable, {});
+  return determined_within(variable, {});
 }
 
-Determined Solver::determined(int variable, const Limits& limits) {
+Determined Solver::determined_within(int variable, const Limits& limits) {
   try {
     return state_->with_engine(limits, [&](Engine& engine, Context& context) {
       return engine.determined(detail::VariableId(variable), context);

@@ -5,6 +5,7 @@
 #include <cogirth/eigen.hpp>
 #include <cogirth/model.hpp>
 #include <cogirth/solver.hpp>
+#include <functional>
 #include <limits>
 
 namespace released_program {
@@ -154,6 +155,23 @@ TEST_CASE("what determines a variable") {
   CHECK(solver.determined(2) == Determined::never);
   CHECK(solver.undetermined() == Indices{2});
   CHECK_THROWS_AS(solver.solve(Indices{2}), Error);
+}
+
+// An overload or a further default argument would break these, though every plain call still compiled.
+TEST_CASE("member functions can be passed by address") {
+  const Model model = splitter();
+  CHECK(std::invoke(&Model::sensors, model) == 4);
+  CHECK(std::invoke(&Model::variables, model) == 3);
+  CHECK(std::invoke(&Model::exact, model));
+  Solver solver(model);
+  std::invoke(&Solver::set_options, solver, Options());
+  std::invoke(&Solver::set_down, solver, on_left, true);
+  std::invoke(&Solver::forget, solver);
+  CHECK(std::invoke(&Solver::is_down, solver, on_left));
+  CHECK(std::invoke(&Solver::determined, solver, left) == Determined::by_sensors);
+  CHECK(std::invoke(&Solver::undetermined, solver).empty());
+  CHECK(std::invoke(&Solver::advise, solver, Indices(), Limits(), std::nullopt).repair == Indices{on_left});
+  CHECK(std::invoke(&Solver::girth, solver, Limits()).circuit == Indices{feed_1, feed_2});
 }
 
 TEST_CASE("limits end a search with true bounds, and callbacks see it") {

@@ -52,14 +52,14 @@ TEST_CASE("under strict limits what determines a variable is told or withheld, a
   stop.request_stop();
   std::optional<cogirth::Error::Kind> kind;
   try {
-    solver.determined(0, {.stop = stop.get_token(), .strict = true});
+    solver.determined_within(0, {.stop = stop.get_token(), .strict = true});
   } catch (const cogirth::Error& error) {
     kind = error.kind();
   }
   CHECK(kind == cogirth::Error::Kind::rank_unknown);
-  CHECK(solver.determined(0, {.stop = stop.get_token()}) == by_sensors);
-  CHECK(solver.determined(1, {.strict = true}) == by_balances);
-  CHECK(solver.determined(2, {.strict = true}) == never);
+  CHECK(solver.determined_within(0, {.stop = stop.get_token()}) == by_sensors);
+  CHECK(solver.determined_within(1, {.strict = true}) == by_balances);
+  CHECK(solver.determined_within(2, {.strict = true}) == never);
 }
 
 TEST_CASE("without strict limits the rank is found whatever they say") {

@@ -236,7 +236,7 @@ class Solver {
   /// Takes a search near the variable, so prefer `undetermined` for asking of all.
   Determined determined(int variable);
   /// The same, but throws Error of the kind `rank_unknown` if strict limits cut it short.
-  Determined determined(int variable, const Limits& limits);
+  Determined determined_within(int variable, const Limits& limits);
 
   /// Drops all that earlier solves proved and found. Health and the factoring stay.
   void forget();
