@@ -100,15 +100,19 @@ void Health::settle(Time now) {
 
 /// A key changes when a second entry on the same input comes, goes or is tuned, and a sensor may be moved
 /// from one of them to the other. What was down must stay so.
-template <class Stored>
-void Health::restore_to_its_source(const Stored& stored) {
+void Health::restore_down(const KnownDown& down) {
   bool taken = false;
-  const auto [first, last] = by_key_.equal_range(stored.source);
-  for (auto entry = first; entry != last; ++entry) taken |= entry->second->restore(stored);
+  const auto [first, last] = by_key_.equal_range(down.source);
+  for (auto entry = first; entry != last; ++entry) taken |= entry->second->restore(down);
   if (taken) return;
   for (Source& source : sources_) {
-    if (source.has_input_of(stored.source)) source.restore(stored);
+    if (source.has_input_of(down.source)) source.restore(down);
   }
+}
+
+/// Any entry that hears the node may now be the one that speaks for its sensors.
+void Health::restore_node(const KnownNode& node) {
+  for (const int index : router_.match(node.command_topic)) sources_[index].restore(node);
 }
 
 bool Health::same_sources(const Health& other) const {
@@ -127,7 +131,9 @@ void Health::migrate_from(Health& before, Time now) {
   std::map<std::string_view, std::pair<std::vector<Source*>, std::vector<Source*>>> by_input;
   for (Source& old : before.sources_) by_input[old.input()].first.push_back(&old);
   for (Source& source : sources_) by_input[source.input()].second.push_back(&source);
+  const std::vector<KnownNode> nodes = before.known_nodes();
   for (const auto& [input, sources] : by_input) Source::migrate(sources.first, sources.second, now);
+  for (const KnownNode& node : nodes) restore_node(node);
   context_->diagnostics.forget_names([this](std::string_view name) {
     return std::ranges::any_of(sources_, [name](const Source& source) { return source.knows(name); });
   });
@@ -218,8 +224,8 @@ std::string_view Health::remedy_for_not_heard() const {
 
 std::vector<HealthRequest> Health::take_requests(WallTime wall) {
   std::vector<HealthRequest> requests;
-  for (std::string& topic : std::exchange(context_->rebirths, {})) {
-    requests.push_back({std::move(topic), health::sparkplug::rebirth_request(wall)});
+  for (const std::string& topic : std::exchange(context_->rebirths, {})) {
+    requests.push_back({topic, health::sparkplug::rebirth_request(wall)});
   }
   return requests;
 }
@@ -270,8 +276,8 @@ std::vector<KnownNode> Health::known_nodes() const {
 }
 
 void Health::restore(const std::vector<KnownDown>& downs, const std::vector<KnownNode>& nodes) {
-  for (const KnownDown& down : downs) restore_to_its_source(down);
-  for (const KnownNode& node : nodes) restore_to_its_source(node);
+  for (const KnownDown& down : downs) restore_down(down);
+  for (const KnownNode& node : nodes) restore_node(node);
 }
 
 bool Health::reload(const LoadedConfig& loaded, Time now) {

@@ -127,8 +127,8 @@ class Health {
   void dispatch(health::SourceMessage message);
   void replay_goes_on(Time now);
   void settle(Time now);
-  template <class Stored>
-  void restore_to_its_source(const Stored& stored);
+  void restore_down(const KnownDown& down);
+  void restore_node(const KnownNode& node);
   bool same_sources(const Health& other) const;
   void migrate_from(Health& before, Time now);
   void await_newly_unknown(const Health& before);

@@ -28,7 +28,7 @@ struct SourceContext {
   Timeouts timeouts;
   Diagnostics diagnostics;
   /// The topics on which to ask for a Sparkplug rebirth.
-  std::vector<std::string> rebirths;
+  std::set<std::string> rebirths;
 };
 
 /// See `source_keys`.
@@ -69,7 +69,7 @@ class Source final : private ReportSink {
   /// Returns false if this source does not speak for that sensor.
   bool restore(const KnownDown& down);
   void list_nodes(std::vector<KnownNode>& nodes) const;
-  bool restore(const KnownNode& node);
+  void restore(KnownNode node);
 
   /// For a reload: `after` takes over the rows of `before`, and what its decoders remember. All of them have
   /// one input.
@@ -99,7 +99,7 @@ class Source final : private ReportSink {
     context_.diagnostics.unreadable(message_, config_.format, why);
   }
   void warn(std::string line) override { context_.diagnostics.warn(std::move(line), message_.now); }
-  void request_rebirth(std::string topic) override { context_.rebirths.push_back(std::move(topic)); }
+  void request_rebirth(std::string topic) override { context_.rebirths.insert(std::move(topic)); }
 
   void add_listed_rows();
   std::optional<Subject> subject_named(std::string_view name) const;
@@ -113,7 +113,7 @@ class Source final : private ReportSink {
   std::string_view name_in_topic(std::string_view topic) const;
   void report_stranger(std::string_view name);
 
-  /// Takes over the decoder and the rows. Returns those of sensors that this source does not speak for.
+  /// Takes over the decoder and the rows. Returns those whose sensor or timer another source may have now.
   std::vector<int> succeed(Source& before, Time now);
   void adopt_row(const Source& before, int old_id, Time now);
   void carry_row(int id, const Source& before, const SourceState& old);

@@ -30,6 +30,10 @@ bool decode_alike(const SourceConfig& one, const SourceConfig& other) {
   return decoding_key(one) == decoding_key(other);
 }
 
+bool words_alike(const SourceConfig& one, const SourceConfig& other) {
+  return one.up == other.up && one.down == other.down;
+}
+
 bool list_alike(const SourceConfig& one, const SourceConfig& other) {
   return one.sensors == other.sensors && one.parent_of == other.parent_of && one.names == other.names;
 }
@@ -50,8 +54,12 @@ std::vector<Source*> successors_of(std::span<Source* const> before, std::span<So
   };
   pair_if(
       [](const auto& one, const auto& other) { return list_alike(one, other) && decode_alike(one, other); });
-  pair_if(list_alike);
+  // Words come before lists, since what one entry read as up may be down in the words of another.
+  pair_if(
+      [](const auto& one, const auto& other) { return list_alike(one, other) && words_alike(one, other); });
   pair_if(decode_alike);
+  pair_if(words_alike);
+  pair_if(list_alike);
   if (unpaired.size() == 1 && std::ranges::count(successors, nullptr) == 1)
     pair_if([](const auto&, const auto&) { return true; });
   return successors;
@@ -104,9 +112,11 @@ bool Source::restore(const KnownDown& down) {
   return true;
 }
 
-bool Source::restore(const KnownNode& node) {
+void Source::restore(KnownNode node) {
+  // Under another topic, the death may have been that of a single device.
+  node.dead &= has_input_of(node.source);
+  std::erase_if(node.faults, [this](const KnownFault& fault) { return !knows(fault.sensor); });
   decoder_->restore(node);
-  return true;
 }
 
 void Source::list_nodes(std::vector<KnownNode>& nodes) const {
@@ -118,13 +128,6 @@ void Source::list_nodes(std::vector<KnownNode>& nodes) const {
 
 void Source::migrate(std::span<Source* const> before, std::span<Source* const> after, Time now) {
   const std::vector<Source*> successors = successors_of(before, after);
-  // As after a restart, a new entry asks the nodes that were known for their births.
-  for (Source* source : after) {
-    if (std::ranges::count(successors, source) > 0) continue;
-    for (const Source* old : before) {
-      for (const KnownNode& node : old->decoder_->known_nodes()) source->restore(node);
-    }
-  }
   std::vector<std::vector<int>> left_over;
   for (std::size_t old = 0; old < before.size(); ++old)
     left_over.push_back(successors[old] != nullptr ? successors[old]->succeed(*before[old], now)
@@ -132,6 +135,14 @@ void Source::migrate(std::span<Source* const> before, std::span<Source* const> a
   for (std::size_t old = 0; old < before.size(); ++old) {
     for (const int old_id : left_over[old]) {
       for (Source* source : after) source->adopt_row(*before[old], old_id, now);
+    }
+    // If one entry has its words and another its list, either may be the edited one, so both get its bad
+    // news.
+    const Source& entry = *before[old];
+    if (!entry.list_row_ || successors[old] == nullptr || list_alike(entry.config_, successors[old]->config_))
+      continue;
+    for (Source* source : after) {
+      if (list_alike(entry.config_, source->config_)) source->adopt_row(entry, *entry.list_row_, now);
     }
   }
 }
@@ -141,13 +152,14 @@ std::vector<int> Source::succeed(Source& before, Time now) {
   std::vector<int> left_over;
   for (const int old_id : before.rows_) {
     const SourceState& old = before.context_.table.row(old_id);
-    if (old.silent && !config_.timeout) continue;
-    if (const std::optional<int> id = row_named(before.name_in(old), before.publisher_of(old))) {
+    const std::optional<int> id = old.silent && !config_.timeout
+                                      ? std::nullopt
+                                      : row_named(before.name_in(old), before.publisher_of(old));
+    if (id) {
       carry_row(*id, before, old);
       carry_timer(*id, before, old_id, now);
-    } else {
-      left_over.push_back(old_id);
     }
+    if (!id || (before.context_.timeouts.running(old_id) && !config_.timeout)) left_over.push_back(old_id);
   }
   return left_over;
 }
@@ -199,7 +211,7 @@ void Source::carry_row(int id, const Source& before, const SourceState& old) {
   row.reported_bad = old.reported_bad || (state == ReportedState::down && !old.silent);
   row.doubtful = old.doubtful;
   // If the lists `up` and `down` have changed, the replay of a retained message may mean something new.
-  row.live = old.live && config_.up == before.config_.up && config_.down == before.config_.down;
+  row.live = old.live && words_alike(config_, before.config_);
   if (old.heard) context_.table.mark_heard(id);
   if (old.answered && known) context_.table.mark_answered(id);
 }

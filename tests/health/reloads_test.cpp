@@ -11,6 +11,10 @@ const std::string probe_entry = "[[health]]\ntopic = 'probe/{sensor}'\n";
 const std::string card_entry = "[[health]]\ntopic = 'card/{device}'\n";
 const Wiring cards_by_pairs{{"card-1", {0, 1}}, {"card-2", {2, 3}}};
 
+std::string sparkplug_entry(const std::string& keys, const std::string& topic = "spBv1.0/g/#") {
+  return "[[health]]\nformat = 'sparkplug'\ntopic = '" + topic + "'\nrebirth = true\n" + keys + '\n';
+}
+
 TEST_CASE("a reload that moves sensors between cards takes down those now on the dead one") {
   const std::string config = probe_entry + card_entry;
   Rig rig(config, four_meters, cards_by_pairs);
@@ -152,17 +156,14 @@ TEST_CASE("tuning one of two entries on a topic leaves what each has heard") {
 }
 
 TEST_CASE("however a reload rearranges Sparkplug entries, another source cannot outvote a death") {
-  const auto entry = [](const std::string& keys) {
-    return "[[health]]\nformat = 'sparkplug'\ntopic = 'spBv1.0/g/#'\nrebirth = true\n" + keys + '\n';
-  };
   const std::string first = "sensors = ['FT-101', 'FT-102']\n";
   const std::string second = "sensors = ['FT-103', 'FT-104']\n";
   const std::vector<std::string> configs{
-      entry(first) + entry(second),
-      entry(second) + entry(first),
-      entry(first + "timeout_s = 500") + entry(second + "timeout_s = 400"),
-      entry("sensors = ['FT-101', 'FT-102', 'FT-103']") + entry("sensors = ['FT-104']"),
-      entry(""),
+      sparkplug_entry(first) + sparkplug_entry(second),
+      sparkplug_entry(second) + sparkplug_entry(first),
+      sparkplug_entry(first + "timeout_s = 500") + sparkplug_entry(second + "timeout_s = 400"),
+      sparkplug_entry("sensors = ['FT-101', 'FT-102', 'FT-103']") + sparkplug_entry("sensors = ['FT-104']"),
+      sparkplug_entry(""),
   };
   const std::string birth =
       sparkplug_payload(0, {{"FT-101", 1}, {"FT-102", 2}, {"FT-103", 3}, {"FT-104", 4}}, 1);
@@ -205,6 +206,112 @@ TEST_CASE("a sensor that is moved to another entry on its topic takes its failur
   CHECK(restarted.send("link/FT-102", "online") == ".-..");
   CHECK(rig.reload(moved) == ".-..");
   CHECK(rig.send("probe/FT-102", "ok") == ".+..");
+}
+
+TEST_CASE("a silence goes on when its entry loses the timeout, and another entry has one for the sensor") {
+  const std::string link = "[[health]]\ntopic = 'link/{sensor}'\n";
+  const auto entry = [](const std::string& keys) { return probe_entry + keys + '\n'; };
+  const std::vector<std::pair<std::string, std::string>> edits{
+      {entry("timeout_s = 10"), entry("") + entry("timeout_s = 10\nsensors = ['FT-101']")},
+      {entry("timeout_s = 10\ndown = ['trip']"),
+       entry("down = ['trip']") + entry("timeout_s = 10\nsensors = ['FT-101']")},
+      {entry("timeout_s = 10\nsensors = ['FT-101', 'FT-102']") + entry("timeout_s = 9\nsensors = ['FT-103']"),
+       entry("sensors = ['FT-102']") + entry("timeout_s = 9\nsensors = ['FT-101', 'FT-103']")},
+  };
+  for (const auto& edit : edits) {
+    for (const Duration before_reload : {6s, 11s}) {
+      CAPTURE(edit.second);
+      Rig rig(link + edit.first);
+      rig.send("link/FT-101", "online");
+      rig.send("probe/FT-101", "online");
+      rig.wait(before_reload);
+      rig.reload(link + edit.second);
+      CHECK(rig.wait(11s - before_reload).starts_with('-'));
+    }
+  }
+}
+
+TEST_CASE("when two entries swap their sensors, a failure that either has read stands for both") {
+  const auto config = [](const std::string& first, const std::string& second, const std::string& keys) {
+    const std::string entry = "[[health]]\ntopic = 'code'\n" + keys;
+    return entry + "sensors = ['" + first + "']\nup = ['f2']\ndown = ['f1']\n" + entry + "sensors = ['" +
+           second + "']\nup = ['f1']\ndown = ['f2']\n";
+  };
+  for (const std::string tuning : {"", "timeout_s = 60\n"}) {
+    Rig rig(config("FT-101", "FT-102", ""));
+    REQUIRE(rig.send("code", "f1") == "-+..");
+    CHECK(rig.reload(config("FT-102", "FT-101", tuning)) == "--..");
+    CHECK(rig.replay("code", "f1") == "+-..");
+  }
+}
+
+TEST_CASE("a failure stands when its entry gets new words, and a new entry has the old ones") {
+  const auto entry = [](const std::string& keys) { return "[[health]]\ntopic = 'code'\n" + keys + '\n'; };
+  Rig rig(entry("sensors = ['FT-101']"));
+  REQUIRE(rig.send("code", "failed") == "-...");
+  CHECK(rig.reload(entry("sensors = ['FT-101']\ndown = ['failed', 'trip']") +
+                   entry("sensors = ['FT-102']")) == "--..");
+}
+
+TEST_CASE("a bad Sparkplug metric keeps its sensor down, wherever a reload or a restart moves the sensor") {
+  const std::vector<std::string> configs{
+      sparkplug_entry(""),
+      sparkplug_entry("sensors = ['FT-101', 'FT-102']") + sparkplug_entry("sensors = ['FT-103']"),
+      sparkplug_entry("sensors = ['FT-103']") + sparkplug_entry("sensors = ['FT-101', 'FT-102']"),
+      sparkplug_entry("sensors = ['FT-101']") + sparkplug_entry("sensors = ['FT-102', 'FT-103']"),
+      sparkplug_entry("sensors = ['FT-101']\ntimeout_s = 60") + sparkplug_entry("sensors = ['FT-102']"),
+      sparkplug_entry("sensors = ['FT-102']\ntimeout_s = 60") + sparkplug_entry("sensors = ['FT-101']"),
+      sparkplug_entry("", "spBv1.0/#"),
+      sparkplug_entry("", "spBv1.0/g/+/n/FT-101") + sparkplug_entry("", "spBv1.0/g/+/n/FT-102"),
+  };
+  for (const std::string& before : configs) {
+    for (const std::string& after : configs) {
+      CAPTURE(before);
+      CAPTURE(after);
+      Rig rig(before);
+      rig.send("spBv1.0/g/NBIRTH/n", sparkplug_payload(0, {}, 1));
+      rig.send("spBv1.0/g/DBIRTH/n/FT-101", sparkplug_payload(1, {{"flow", 1}}));
+      REQUIRE(rig.send("spBv1.0/g/DBIRTH/n/FT-102", sparkplug_payload(2, {{"flow", 2, 0}, {"temp", 3}})) ==
+              "+-..");
+      Rig restarted(after);
+      restarted.health.restore(rig.health.known_down(), rig.health.known_nodes());
+      rig.reload(after);
+      for (Rig* each : {&rig, &restarted}) {
+        CHECK(each->send("spBv1.0/g/DDATA/n/FT-102", sparkplug_payload(3, {{"temp"}}))[1] == '-');
+        CHECK(each->send("spBv1.0/g/DDATA/n/FT-102", sparkplug_payload(4, {{"flow"}}))[1] == '+');
+        each->send("spBv1.0/g/NDEATH/n", sparkplug_payload({}, {}, 1));
+        each->send("spBv1.0/g/NBIRTH/n", sparkplug_payload(0, {}, 2));
+        each->send("spBv1.0/g/DBIRTH/n/FT-101", sparkplug_payload(1, {{"flow", 1}}));
+        CHECK(each->send("spBv1.0/g/DBIRTH/n/FT-102", sparkplug_payload(2, {{"flow", 2}})) == "++..");
+      }
+    }
+  }
+}
+
+TEST_CASE("a parent's stored death stands after a restart, though another entry has stored the node too") {
+  const std::string config =
+      probe_entry + sparkplug_entry("", "spBv1.0/#") + sparkplug_entry("parent_of = ['FT-102']");
+  Rig rig(config);
+  rig.send("spBv1.0/g/NBIRTH/n", sparkplug_payload(0, {{"FT-101", 1}}, 1));
+  REQUIRE(rig.send("spBv1.0/g/NDEATH/n", sparkplug_payload({}, {}, 1)) == "--..");
+  Rig restarted(config);
+  restarted.health.restore(rig.health.known_down(), rig.health.known_nodes());
+  restarted.send("probe/FT-102", "online");
+  CHECK(restarted.send("spBv1.0/g/NBIRTH/other", sparkplug_payload(0, {}, 1)) == "--..");
+  CHECK(restarted.send("spBv1.0/g/NBIRTH/n", sparkplug_payload(0, {{"FT-101", 1}}, 2)) == "++..");
+}
+
+TEST_CASE("after a reload a known Sparkplug node is asked once, by whichever entries now hear it") {
+  const auto requests_after = [](const std::string& config) {
+    Rig rig(sparkplug_entry(""));
+    rig.send("spBv1.0/g/NBIRTH/n", sparkplug_payload(0, {{"FT-101", 1}}, 1));
+    rig.reload(config);
+    return rig.health.take_requests({}).size();
+  };
+  CHECK(requests_after(sparkplug_entry("", "spBv1.0/#")) == 1);
+  CHECK(requests_after(sparkplug_entry("sensors = ['FT-101']") + sparkplug_entry("sensors = ['FT-102']")) ==
+        1);
+  CHECK(requests_after(sparkplug_entry("", "spBv1.0/other/#")) == 0);
 }
 
 }  // namespace

@@ -247,8 +247,12 @@ TEST_CASE("rebirth requests are limited in rate, and end with the birth") {
   edge.data("good");
   edge.wait(29s);
   CHECK(edge.requests() == 0);
-  edge.wait(61s);
-  CHECK(edge.requests() == 3);
+  for (const Duration gap : {1s, 30s, 30s}) {
+    edge.wait(gap - 1s);
+    CHECK(edge.requests() == 0);
+    edge.wait(1s);
+    CHECK(edge.requests() == 1);
+  }
   edge.births();
   edge.wait(1h);
   CHECK(edge.requests() == 0);

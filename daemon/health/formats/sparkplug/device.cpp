@@ -146,9 +146,11 @@ void Device::list_faults(std::vector<KnownFault>& faults) const {
 }
 
 void Device::restore(const KnownFault& fault) {
-  record(*map_.add_sensor(fault.sensor), fault.metric,
+  Sensor& sensor = *map_.add_sensor(fault.sensor);
+  if (std::ranges::count(sensor.second.faults, fault.metric, &Fault::path) > 0) return;
+  record(sensor, fault.metric,
          {fault.doubtful ? Quality::doubtful : Quality::down,
-          "one of its Sparkplug metrics was not good when the daemon last ran"});
+          "one of its Sparkplug metrics was not good when it was last heard"});
 }
 
 void Device::report_all(HealthReport report, ReportSink& sink) const {

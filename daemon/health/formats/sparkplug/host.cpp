@@ -120,12 +120,20 @@ class Sparkplug final : public Decoder {
   }
 
   void restore(const KnownNode& known) override {
-    if (!address_of(known.command_topic) || nodes_.contains(known.command_topic)) return;
+    if (!address_of(known.command_topic)) return;
+    const bool is_new = !nodes_.contains(known.command_topic);
     Node& node = node_at(known.command_topic).second;
-    node.restore(known);
+    // Several entries may have known the node, and only one of them its death.
+    if (is_new || (known.dead && node.restored && !node.dead())) {
+      node.restore(known.dead);
+      dead_nodes_ += node.dead();
+      if (!known.dead) last_unsynced_ = known.command_topic;
+    }
+    bytes_ -= node.bytes();
+    for (const KnownFault& fault : known.faults) {
+      if (only_device_.empty() || fault.device == only_device_) node.restore_fault(fault);
+    }
     bytes_ += node.bytes();
-    dead_nodes_ += node.dead();
-    if (!known.dead) last_unsynced_ = known.command_topic;
   }
 
   std::string unknown_reason() const override {

@@ -125,12 +125,13 @@ void Node::connection_lost() {
   may_ask_at = Time::min();
 }
 
-void Node::restore(const KnownNode& known) {
-  died_ = known.dead;
+void Node::restore(bool dead) {
+  died_ = dead;
   needs_birth = restored = true;
-  for (const KnownFault& fault : known.faults) {
-    change_device(fault.device, [&](Device& device) { device.restore(fault); });
-  }
+}
+
+void Node::restore_fault(const KnownFault& fault) {
+  change_device(fault.device, [&](Device& device) { device.restore(fault); });
 }
 
 std::vector<KnownFault> Node::faults() const {

@@ -43,8 +43,9 @@ class Node {
   void lose_sync(const char* reason, ReportSink& sink);
   /// Forgets the session, and reports nothing: the source withdraws every "up" itself.
   void connection_lost();
-  /// For a node that was known before a restart.
-  void restore(const KnownNode& known);
+  /// For a node that was known before a restart, or to another entry before a reload.
+  void restore(bool dead);
+  void restore_fault(const KnownFault& fault);
   std::vector<KnownFault> faults() const;
 
   /// When the devices that the node's last birth left without their own stop counting as up.
@@ -68,7 +69,7 @@ class Node {
   bool needs_birth = false;
   Time may_ask_at = Time::min();
   bool only_device_dead = false;
-  /// It was known before a restart, and has sent no birth since.
+  /// It was restored, and has sent no birth since.
   bool restored = false;
   /// What the log last said of it.
   const char* logged_desync_reason = nullptr;
