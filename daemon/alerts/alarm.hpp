@@ -38,7 +38,7 @@ class Alarm {
     for (std::size_t bound = 0; bound < no_worse_since_.size(); ++bound) {
       track(no_worse_since_[bound], level <= static_cast<Level>(bound), now);
     }
-    track(worse_since_, level > alerted_.value_or(Level::ok) || (in_doubt_ && level == Level::unknown), now);
+    track(worse_since_, level > alerted_.value_or(Level::ok), now);
     track(undecided_since_, undecided && level != alerted_, now);
   }
 
@@ -73,7 +73,7 @@ class Alarm {
 
   Time delay_ends(const Delays& delays) const {
     // A consumer may hold an outdated all-clear, which no delay should prolong.
-    if (in_doubt_ && level_ == Level::unknown) return worse_since_;
+    if (in_doubt_ && level_ != Level::ok) return no_worse_since_.back();
     // Bad news is timed from the first step down, so that further steps cannot put it off.
     if (worse_since_ != never) return worse_since_ + delays.raise_after;
     // After `unknown`, any level but `ok` is bad news, so it does not wait for the longer delay of an

@@ -211,6 +211,16 @@ TEST_CASE_FIXTURE(Bench,
   CHECK(after(1h).empty());
 }
 
+TEST_CASE_FIXTURE(Bench,
+                  "after a crash in a storm no bad news waits, since the last alert may be an all-clear") {
+  for (const int dor : {1, 0, -1}) {
+    CAPTURE(dor);
+    rules =
+        AlertRules(problem, {.raise_after = 60s}, {.levels = {{"model", Level::unknown}}, .in_doubt = true});
+    CHECK(only(see({exact(dor)})).previous == Level::unknown);
+  }
+}
+
 TEST_CASE_FIXTURE(Bench, "a variable is alerted although its level in the design was at first only a bound") {
   problem = std::make_shared<Problem>(Problem{.plant = problem->plant, .scopes = {{"model", {}, 2, 0}}});
   ChangeRules changes(problem->plant, {.raise_after = 15s}, {.levels = {{"level", Level::critical}}});
