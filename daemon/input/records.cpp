@@ -95,7 +95,7 @@ void Records::read_row() {
   // A spreadsheet writes a longer run of # for a number that does not fit its cell.
   double_mark_ = comment_ && line.starts_with("##") && !line.starts_with("###");
   const bool separator_is_mark = separator_ != blanks && separator_ != ' ';
-  spaced_ = separator_is_mark;
+  spaced_separators_ = 0;
   while (comment_ && rest_.starts_with(' ')) rest_.remove_prefix(1);
   for (bool more = true; more;) {
     const std::string_view cell = trimmed(read_cell());
@@ -113,7 +113,7 @@ void Records::read_row() {
     more = !rest_.empty() && rest_.front() != '\n';
     if (!rest_.empty() && (!more || separator_ != blanks)) rest_.remove_prefix(1);
     if (width_ == 1) tight_ = separator_is_mark && !rest_.starts_with(' ');
-    if (more) spaced_ = spaced_ && rest_.starts_with(' ');
+    if (more && separator_is_mark && rest_.starts_with(' ')) ++spaced_separators_;
   }
 }
 

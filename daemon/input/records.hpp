@@ -34,8 +34,8 @@ class Records {
   /// Whether a title or a comment may be a row of a table with `columns` columns. One that starts with ##
   /// never is, so that a row can be taken out on purpose. `is_spaced` says that the table's header is.
   bool may_be_row(std::size_t columns, bool is_spaced = false) const;
-  /// Whether each separator is a mark with a space after it, as in a sentence.
-  bool is_spaced() const { return spaced_; }
+  /// Whether most separators between its cells are marks with a space after them, as in a sentence.
+  bool is_spaced() const { return 2 * spaced_separators_ >= cells_.size(); }
 
   /// Unquoted and trimmed, up to the last that is not empty.
   const std::vector<std::string_view>& cells() const { return cells_; }
@@ -70,7 +70,7 @@ class Records {
   bool double_mark_ = false;
   /// The first separator has no space after it, as it would have in a sentence.
   bool tight_ = false;
-  bool spaced_ = false;
+  std::size_t spaced_separators_ = 0;
   bool open_quote_ = false;
   std::vector<std::string_view> cells_;
   std::size_t width_ = 0;

@@ -120,14 +120,20 @@ TEST_CASE("a row that sorting has put above the header gets a warning, in every 
   for (const std::string title :
        {"Boiler\n", "Boiler,,,\n", ",Boiler,,\n", "Boiler, as built\n", "## Date,today\n", "Date:,today\n"})
     CHECK(warnings_of(read("m.csv", title + streams)) == "");
+  const std::string noted = "note,stream,from,to,sensor\n,F1,,A,X\n,F2,A,,Y\n";
+  check_holds(warnings_of(read("m.csv", "TODO:,bleed,A,,\n" + noted)), "m.csv" + left_out);
+  CHECK(warnings_of(read("m.csv", ",Date:,today\n" + noted)) == "");
 }
 
 TEST_CASE(
     "in a table with a space after each separator, a short row that starts like a comment gets a warning") {
-  check_holds(warnings_of(read("m.csv", "stream, from, to, sensor\nF1, , A, X\nF2, A, , Y\n% bleed, A\n")),
-              "m.csv:4" + is_a_comment);
-  check_holds(warnings_of(read("m.csv", "bleed, A\nstream, from, to, sensor\nF1, , A, X\nF2, A, , Y\n")),
-              "m.csv:1: this line looks like a row");
+  for (const std::string header :
+       {"stream, from, to, sensor", "stream, from, to, sensor,", "stream,from, to, sensor"}) {
+    CAPTURE(header);
+    const std::string table = header + "\nF1, , A, X\nF2, A, , Y\n";
+    check_holds(warnings_of(read("m.csv", table + "% bleed, A\n")), "m.csv:4" + is_a_comment);
+    check_holds(warnings_of(read("m.csv", "bleed, A\n" + table)), "m.csv:1: this line looks like a row");
+  }
 }
 
 TEST_CASE("no dash is a sensor or a unit, and no word or mark for none is one in silence") {

@@ -119,7 +119,8 @@ void Table::pass_over() {
   if (!rows_.may_be_row(header_.width, header_.is_spaced)) return;
   if (line() > header_.line) return builder_.warn_of_row_as_comment(line());
   const auto is_filled = [this](Heading column) { return !cell(column).empty(); };
-  if (rows_[0].ends_with(':') || std::ranges::count_if(required_, is_filled) < 2) return;
+  const auto is_label = [this](Heading column) { return cell(column).ends_with(':'); };
+  if (std::ranges::any_of(required_, is_label) || std::ranges::count_if(required_, is_filled) < 2) return;
   builder_.warn("titles that look like rows", line(),
                 fmt::format("this line looks like a row, but was left out, since the header is on line {}",
                             header_.line),
