@@ -97,6 +97,7 @@ void Records::read_row() {
   const bool separator_is_mark = separator_ != blanks && separator_ != ' ';
   spaced_separators_ = 0;
   while (comment_ && rest_.starts_with(' ')) rest_.remove_prefix(1);
+  std::size_t spaced_so_far = 0;
   for (bool more = true; more;) {
     const std::string_view cell = trimmed(read_cell());
     // A row may hold a name before its coefficients.
@@ -106,6 +107,7 @@ void Records::read_row() {
                        "check that each row is on a line of its own");
     }
     if (!cell.empty()) {
+      spaced_separators_ = spaced_so_far;
       cells_.resize(width_);
       cells_.back() = cell;
     }
@@ -113,7 +115,7 @@ void Records::read_row() {
     more = !rest_.empty() && rest_.front() != '\n';
     if (!rest_.empty() && (!more || separator_ != blanks)) rest_.remove_prefix(1);
     if (width_ == 1) tight_ = separator_is_mark && !rest_.starts_with(' ');
-    if (more && separator_is_mark && rest_.starts_with(' ')) ++spaced_separators_;
+    if (more && separator_is_mark && rest_.starts_with(' ')) ++spaced_so_far;
   }
 }
 

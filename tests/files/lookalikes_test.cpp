@@ -122,6 +122,7 @@ TEST_CASE("a row that sorting has put above the header gets a warning, in every 
     CHECK(warnings_of(read("m.csv", title + streams)) == "");
   const std::string noted = "note,stream,from,to,sensor\n,F1,,A,X\n,F2,A,,Y\n";
   check_holds(warnings_of(read("m.csv", "TODO:,bleed,A,,\n" + noted)), "m.csv" + left_out);
+  CHECK(warnings_of(read("m.csv", "stream,from,to,sensor, , \nF1,,A,X\nF2,A,,Y\n# as built, 2020\n")) == "");
   CHECK(warnings_of(read("m.csv", ",Date:,today\n" + noted)) == "");
 }
 
