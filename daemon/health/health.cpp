@@ -110,8 +110,15 @@ void Health::restore_down(const KnownDown& down) {
   }
 }
 
-/// Any entry that hears the node may now be the one that speaks for its sensors.
-void Health::restore_node(const KnownNode& node) {
+void Health::restore_node(KnownNode node) {
+  const auto [first, last] = by_key_.equal_range(node.source);
+  for (auto entry = first; entry != last; ++entry) entry->second->restore(node);
+  for (auto entry = first; entry != last; ++entry) entry->second->erase_own_faults(node);
+  share_node(node);
+}
+
+/// Any entry that hears the node may now speak for the sensors that its own entry has dropped.
+void Health::share_node(const KnownNode& node) {
   for (const int index : router_.match(node.command_topic)) sources_[index].restore(node);
 }
 
@@ -131,9 +138,10 @@ void Health::migrate_from(Health& before, Time now) {
   std::map<std::string_view, std::pair<std::vector<Source*>, std::vector<Source*>>> by_input;
   for (Source& old : before.sources_) by_input[old.input()].first.push_back(&old);
   for (Source& source : sources_) by_input[source.input()].second.push_back(&source);
-  const std::vector<KnownNode> nodes = before.known_nodes();
-  for (const auto& [input, sources] : by_input) Source::migrate(sources.first, sources.second, now);
-  for (const KnownNode& node : nodes) restore_node(node);
+  std::vector<KnownNode> nodes;
+  for (const auto& [input, sources] : by_input)
+    std::ranges::move(Source::migrate(sources.first, sources.second, now), std::back_inserter(nodes));
+  for (const KnownNode& node : nodes) share_node(node);
   context_->diagnostics.forget_names([this](std::string_view name) {
     return std::ranges::any_of(sources_, [name](const Source& source) { return source.knows(name); });
   });

@@ -128,7 +128,8 @@ class Health {
   void replay_goes_on(Time now);
   void settle(Time now);
   void restore_down(const KnownDown& down);
-  void restore_node(const KnownNode& node);
+  void restore_node(KnownNode node);
+  void share_node(const KnownNode& node);
   bool same_sources(const Health& other) const;
   void migrate_from(Health& before, Time now);
   void await_newly_unknown(const Health& before);

@@ -70,10 +70,14 @@ class Source final : private ReportSink {
   bool restore(const KnownDown& down);
   void list_nodes(std::vector<KnownNode>& nodes) const;
   void restore(KnownNode node);
+  /// Leaves the faults of the sensors that this source does not speak for.
+  void erase_own_faults(KnownNode& node) const;
 
   /// For a reload: `after` takes over the rows of `before`, and what its decoders remember. All of them have
-  /// one input.
-  static void migrate(std::span<Source* const> before, std::span<Source* const> after, Time now);
+  /// one input. Returns the nodes that `before` knew, with the faults of the sensors that have left their
+  /// entry.
+  static std::vector<KnownNode> migrate(std::span<Source* const> before, std::span<Source* const> after,
+                                        Time now);
 
  private:
   static constexpr const char* silence = "silent for longer than its timeout";
@@ -116,6 +120,8 @@ class Source final : private ReportSink {
   /// Takes over the decoder and the rows. Returns those whose sensor or timer another source may have now.
   std::vector<int> succeed(Source& before, Time now);
   void adopt_row(const Source& before, int old_id, Time now);
+  void adopt_reading(const Source& predecessor, const Source& other, Time now);
+  void erase_foreign_faults(KnownNode& node) const;
   void carry_row(int id, const Source& before, const SourceState& old);
   void carry_timer(int id, const Source& before, int old_id, Time now);
 

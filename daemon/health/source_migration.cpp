@@ -38,6 +38,18 @@ bool list_alike(const SourceConfig& one, const SourceConfig& other) {
   return one.sensors == other.sensors && one.parent_of == other.parent_of && one.names == other.names;
 }
 
+/// An entry without lists speaks for every sensor that its messages name.
+bool lists_overlap(const SourceConfig& one, const SourceConfig& other) {
+  const auto has_no_list = [](const SourceConfig& entry) {
+    return entry.sensors.empty() && entry.parent_of.empty();
+  };
+  const auto share = [](const auto& these, const auto& those) {
+    return std::ranges::find_first_of(these, those) != these.end();
+  };
+  return has_no_list(one) || has_no_list(other) || share(one.sensors, other.sensors) ||
+         share(one.parent_of, other.parent_of);
+}
+
 /// For each of `before`, the one of `after` that is most likely the same entry, edited or not, or else null.
 std::vector<Source*> successors_of(std::span<Source* const> before, std::span<Source* const> after) {
   std::vector<Source*> successors(before.size());
@@ -54,12 +66,12 @@ std::vector<Source*> successors_of(std::span<Source* const> before, std::span<So
   };
   pair_if(
       [](const auto& one, const auto& other) { return list_alike(one, other) && decode_alike(one, other); });
-  // Words come before lists, since what one entry read as up may be down in the words of another.
-  pair_if(
-      [](const auto& one, const auto& other) { return list_alike(one, other) && words_alike(one, other); });
-  pair_if(decode_alike);
-  pair_if(words_alike);
   pair_if(list_alike);
+  pair_if([](const auto& one, const auto& other) {
+    return lists_overlap(one, other) && decode_alike(one, other);
+  });
+  pair_if(lists_overlap);
+  pair_if(decode_alike);
   if (unpaired.size() == 1 && std::ranges::count(successors, nullptr) == 1)
     pair_if([](const auto&, const auto&) { return true; });
   return successors;
@@ -115,36 +127,62 @@ bool Source::restore(const KnownDown& down) {
 void Source::restore(KnownNode node) {
   // Under another topic, the death may have been that of a single device.
   node.dead &= has_input_of(node.source);
-  std::erase_if(node.faults, [this](const KnownFault& fault) { return !knows(fault.sensor); });
+  erase_foreign_faults(node);
   decoder_->restore(node);
+}
+
+void Source::erase_own_faults(KnownNode& node) const {
+  std::erase_if(node.faults, [this](const KnownFault& fault) { return knows(fault.sensor); });
+}
+
+void Source::erase_foreign_faults(KnownNode& node) const {
+  std::erase_if(node.faults, [this](const KnownFault& fault) { return !knows(fault.sensor); });
 }
 
 void Source::list_nodes(std::vector<KnownNode>& nodes) const {
   for (KnownNode& node : decoder_->known_nodes()) {
     node.source = key_;
+    // The decoder may still hold faults of a sensor that has been moved away, and repaired since.
+    erase_foreign_faults(node);
     nodes.push_back(std::move(node));
   }
 }
 
-void Source::migrate(std::span<Source* const> before, std::span<Source* const> after, Time now) {
+std::vector<KnownNode> Source::migrate(std::span<Source* const> before, std::span<Source* const> after,
+                                       Time now) {
   const std::vector<Source*> successors = successors_of(before, after);
+  std::map<const Source*, const Source*> predecessors;
+  std::vector<KnownNode> nodes;
   std::vector<std::vector<int>> left_over;
-  for (std::size_t old = 0; old < before.size(); ++old)
-    left_over.push_back(successors[old] != nullptr ? successors[old]->succeed(*before[old], now)
-                                                   : before[old]->rows_);
   for (std::size_t old = 0; old < before.size(); ++old) {
-    for (const int old_id : left_over[old]) {
-      for (Source* source : after) source->adopt_row(*before[old], old_id, now);
-    }
-    // If one entry has its words and another its list, either may be the edited one, so both get its bad
-    // news.
-    const Source& entry = *before[old];
-    if (!entry.list_row_ || successors[old] == nullptr || list_alike(entry.config_, successors[old]->config_))
-      continue;
+    Source* const successor = successors[old];
+    const std::size_t first = nodes.size();
+    before[old]->list_nodes(nodes);
+    left_over.push_back(successor != nullptr ? successor->succeed(*before[old], now) : before[old]->rows_);
+    if (successor == nullptr) continue;
+    predecessors[successor] = before[old];
+    for (KnownNode& node : std::span(nodes).subspan(first)) successor->erase_own_faults(node);
+  }
+  for (std::size_t old = 0; old < before.size(); ++old) {
     for (Source* source : after) {
-      if (list_alike(entry.config_, source->config_)) source->adopt_row(entry, *entry.list_row_, now);
+      const auto found = predecessors.find(source);
+      for (const int old_id : left_over[old]) {
+        // The row on the lists has no name, so it would fit an entry that goes on with other sensors too.
+        const bool is_unrelated = old_id == before[old]->list_row_ && found != predecessors.end() &&
+                                  !lists_overlap(before[old]->config_, source->config_);
+        if (!is_unrelated) source->adopt_row(*before[old], old_id, now);
+      }
+      if (found != predecessors.end()) source->adopt_reading(*found->second, *before[old], now);
     }
   }
+  return nodes;
+}
+
+/// An entry that has taken over the words of `other` would have read the last message as that one did.
+void Source::adopt_reading(const Source& predecessor, const Source& other, Time now) {
+  if (!other.list_row_ || other.context_.table.row(*other.list_row_).silent) return;
+  if (words_alike(config_, other.config_) && !words_alike(config_, predecessor.config_))
+    adopt_row(other, *other.list_row_, now);
 }
 
 std::vector<int> Source::succeed(Source& before, Time now) {

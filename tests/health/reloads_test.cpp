@@ -250,7 +250,80 @@ TEST_CASE("a failure stands when its entry gets new words, and a new entry has t
   Rig rig(entry("sensors = ['FT-101']"));
   REQUIRE(rig.send("code", "failed") == "-...");
   CHECK(rig.reload(entry("sensors = ['FT-101']\ndown = ['failed', 'trip']") +
-                   entry("sensors = ['FT-102']")) == "--..");
+                   entry("sensors = ['FT-102']")) == "-...");
+}
+
+TEST_CASE("an entry that gets more sensors and words keeps its failure, whatever becomes of its neighbour") {
+  const std::string entry = "[[health]]\ntopic = 'code'\n";
+  const std::string first = entry + "up = ['f2']\n";
+  Rig rig(first + "down = ['f1']\nsensors = ['FT-101']\n" + entry +
+          "up = ['f1']\ndown = ['f2']\nsensors = ['FT-102']");
+  REQUIRE(rig.send("code", "f1") == "-+..");
+  CHECK(rig.reload(first + "down = ['f1', 'f3']\nsensors = ['FT-101', 'FT-103']\n" + first +
+                   "down = ['f1']\nsensors = ['FT-102']") == "---.");
+}
+
+TEST_CASE("a failure stands when its list is merged into that of another entry") {
+  const std::string entry = "[[health]]\ntopic = 'code'\n";
+  const std::string lenient = entry + "up = ['failed']\ndown = ['trip']\n";
+  Rig rig(entry + "sensors = ['FT-101']\n" + lenient + "sensors = ['FT-102']");
+  REQUIRE(rig.send("code", "failed") == "-+..");
+  CHECK(rig.reload(lenient + "sensors = ['FT-101', 'FT-102']") == "--..");
+}
+
+TEST_CASE("an edited entry keeps its good news when another is added on its topic") {
+  Rig rig(probe_entry + "sensors = ['FT-101']");
+  rig.send("probe/FT-101", "online");
+  const std::string added = probe_entry + "sensors = ['FT-104']\n";
+  CHECK(rig.reload(added + probe_entry + "sensors = ['FT-101', 'FT-102']\ndown = ['trip']") == "+...");
+}
+
+TEST_CASE("a silence does not pass to another list when its entry loses the timeout, or is removed") {
+  const std::string quick = "[[health]]\ntopic = 'code'\nsensors = ['FT-101']\n";
+  const std::string slow = "[[health]]\ntopic = 'code'\nsensors = ['FT-102']\ntimeout_s = 600\n";
+  for (const std::string& after : {slow + quick, slow}) {
+    Rig rig(slow + quick + "timeout_s = 1");
+    rig.send("code", "ok");
+    REQUIRE(rig.wait(2s) == "-+..");
+    CHECK(rig.reload(after) == ".+..");
+  }
+}
+
+TEST_CASE("a reload gives no entry a Sparkplug fault that its own metrics could not lift") {
+  const std::string config = sparkplug_entry("") + sparkplug_entry("sensors = ['FT-102']\ntimeout_s = 600");
+  Rig rig(config);
+  rig.send("spBv1.0/g/NBIRTH/n", sparkplug_payload(0, {}, 1));
+  rig.send("spBv1.0/g/DBIRTH/n/FT-102", sparkplug_payload(1, {{"flow", 1}, {"FT-101", 2, 0}}));
+  Rig restarted(config);
+  restarted.health.restore(rig.health.known_down(), rig.health.known_nodes());
+  rig.reload(config);
+  for (Rig* each : {&rig, &restarted})
+    CHECK(each->send("spBv1.0/g/DDATA/n/FT-102", sparkplug_payload(2, {{"flow"}, {"FT-101"}})) == "++..");
+}
+
+TEST_CASE("a Sparkplug fault that was repaired after a move does not come back") {
+  Rig rig(sparkplug_entry("sensors = ['FT-101', 'FT-102']") + sparkplug_entry("sensors = ['FT-103']"));
+  rig.send("spBv1.0/g/NBIRTH/n", sparkplug_payload(0, {}, 1));
+  rig.send("spBv1.0/g/DBIRTH/n/FT-102", sparkplug_payload(1, {{"flow", 1, 0}, {"temp", 2}}));
+  const std::string moved =
+      sparkplug_entry("sensors = ['FT-101']") + sparkplug_entry("sensors = ['FT-102', 'FT-103']");
+  rig.reload(moved);
+  REQUIRE(rig.send("spBv1.0/g/DDATA/n/FT-102", sparkplug_payload(2, {{"flow"}})) == ".+..");
+  Rig restarted(moved);
+  restarted.health.restore(rig.health.known_down(), rig.health.known_nodes());
+  rig.reload(moved);
+  for (Rig* each : {&rig, &restarted})
+    CHECK(each->send("spBv1.0/g/DDATA/n/FT-102", sparkplug_payload(3, {{"temp"}})) == ".+..");
+}
+
+TEST_CASE("a sensor that was added since the birth does not stay up when an unknown alias turns bad") {
+  Rig rig(sparkplug_entry("sensors = ['FT-101']"));
+  rig.send("spBv1.0/g/NBIRTH/n", sparkplug_payload(0, {{"FT-101", 1}, {"FT-102", 2}}, 1));
+  rig.reload(sparkplug_entry(""));
+  REQUIRE(rig.send("spBv1.0/g/NDATA/n", sparkplug_payload(1, {{"FT-102", 2}})) == "++..");
+  CHECK(rig.send("spBv1.0/g/NDATA/n", sparkplug_payload(2, {{"", 1, 0}})) == "-+..");
+  CHECK(rig.send("spBv1.0/g/NDATA/n", sparkplug_payload(3, {{"", 2, 0}})) == "-...");
+  CHECK(rig.send("spBv1.0/g/NDATA/n", sparkplug_payload(4, {{"FT-102", 2}})) == "-+..");
 }
 
 TEST_CASE("a bad Sparkplug metric keeps its sensor down, wherever a reload or a restart moves the sensor") {

@@ -9,6 +9,8 @@ namespace {
 constexpr std::size_t max_faults = 256;
 
 constexpr const char* no_birth = "its Sparkplug device has yet to send a birth";
+constexpr HealthReport bad_by_unknown_alias{Quality::unknown,
+                                            "a Sparkplug metric is bad, and no birth says which"};
 
 bool is_bad_by_alias(const Metric& metric) {
   return metric.name.empty() && !metric.historical && metric.health.quality != Quality::up;
@@ -25,7 +27,8 @@ void Device::birth(std::span<const Metric> metrics, bool retained, ReportSink& s
   if (own) own->second.current = !retained;
   apply(metrics, true, retained, sink);
 
-  for (const Sensor& sensor : map_.sensors()) {
+  for (Sensor& sensor : map_.sensors()) {
+    sensor.second.in_birth = true;
     if (sensor.second.current || !sensor.second.faults.empty()) {
       report_sensor(sensor, sink);
     } else {
@@ -60,7 +63,7 @@ void Device::data(std::span<const Metric> metrics, bool retained, ReportSink& si
   const bool is_born = born(sink);
   if (!is_born && !retained && std::ranges::any_of(metrics, is_bad_by_alias)) {
     // Without the birth, the alias may be that of any sensor.
-    report_all({Quality::unknown, "a Sparkplug metric is bad, and no birth says which"}, sink);
+    report_all(bad_by_unknown_alias, sink);
     for (Sensor& sensor : map_.sensors()) sensor.second.current = false;
   }
   apply(metrics, false, retained, sink);
@@ -75,8 +78,10 @@ void Device::data(std::span<const Metric> metrics, bool retained, ReportSink& si
 
 void Device::apply(std::span<const Metric> metrics, bool is_birth, bool retained, ReportSink& sink) {
   const bool is_born = born(sink);
+  bool any_unclaimed = false;
   map_.visit(metrics, is_birth, sink, [&](const Metric& metric, const Target& target) {
     if (metric.historical) return;
+    any_unclaimed |= !target.is_sensor && is_bad_by_alias(metric);
     // The text of a metric that merely belongs to a sensor may well be "none" or "unknown".
     const HealthReport health = metric.text_means_no_value && target.is_sensor ? has_no_value : metric.health;
     const bool trusted = !retained && !dead() && (is_born || target.named);
@@ -94,6 +99,12 @@ void Device::apply(std::span<const Metric> metrics, bool is_birth, bool retained
       if (record(*member, target.path, health) && !is_birth) report_sensor(*member, sink);
     }
   });
+  if (!any_unclaimed || !is_born || is_birth || retained) return;
+  // The alias may be that of a sensor which a reload has added since the birth.
+  for (auto& [name, state] : map_.sensors()) {
+    if (!state.in_birth && std::exchange(state.current, false))
+      sink.report_from(map_.publisher(), name, bad_by_unknown_alias);
+  }
 }
 
 bool Device::record(Sensor& sensor, std::uint64_t path, HealthReport health) {

@@ -32,6 +32,8 @@ struct SensorRecord {
   bool current = false;
   /// Whether a metric outside any template has its name.
   bool top_level = false;
+  /// If not, its aliases are not known.
+  bool in_birth = false;
 };
 
 /// By the name under which the sink knows each.
